@@ -1,0 +1,104 @@
+// Package adj holds unchecked adjacency lists, the working form of a graph inside the library.
+package adj
+
+import (
+	"context"
+
+	"github.com/dilap/dilap/internal/mem"
+	"github.com/dilap/dilap/internal/par"
+)
+
+// Lists is a sparse matrix by rows: row i has Index[Start[i]:Start[i+1]] and the Value of each.
+type Lists struct {
+	Start []int
+	Index []int32
+	Value []float64
+}
+
+// Of gathers the three arrays, as csr.Matrix.Raw returns them.
+func Of(start []int, index []int32, value []float64) Lists {
+	return Lists{start, index, value}
+}
+
+// Len returns the number of rows.
+func (g *Lists) Len() int { return max(len(g.Start)-1, 0) }
+
+// Row returns views of row i.
+func (g *Lists) Row(i int) ([]int32, []float64) {
+	lo, hi := g.Start[i], g.Start[i+1]
+	return g.Index[lo:hi], g.Value[lo:hi]
+}
+
+// Bytes returns the memory that the arrays hold.
+func (g *Lists) Bytes() int64 {
+	return 8*int64(cap(g.Start)) + 4*int64(cap(g.Index)) + 8*int64(cap(g.Value))
+}
+
+const (
+	// Grain is the number of rows in one piece of parallel or cancellable work.
+	Grain = 1 << 13
+	// Each share of a transposition needs a counter for every column, so there are few.
+	maxShares    = 4
+	shareEntries = 1 << 16
+)
+
+// Transpose returns the transpose, with sorted rows, of a matrix with the given number of columns.
+func (g *Lists) Transpose(ctx context.Context, team *par.Team, cols int) (Lists, error) {
+	n, m := g.Len(), len(g.Index)
+	shares := max(1, min(team.Size(), maxShares, m/shareEntries))
+	next := make([][]int32, shares)
+	rows := func(s int) (int, int) { return g.rowAt(m / shares * s), g.rowAt(m / shares * (s + 1)) }
+	each := func(f func(lo, hi int, next []int32)) error {
+		return team.For(ctx, shares, func(s, _ int) {
+			lo, hi := rows(s)
+			if s == shares-1 {
+				hi = n
+			}
+			if next[s] == nil {
+				next[s] = mem.Make[int32](cols)
+			}
+			for ; lo < hi && ctx.Err() == nil; lo += Grain {
+				f(lo, min(hi, lo+Grain), next[s])
+			}
+		})
+	}
+	if err := each(func(lo, hi int, count []int32) {
+		for _, j := range g.Index[g.Start[lo]:g.Start[hi]] {
+			count[j]++
+		}
+	}); err != nil {
+		return Lists{}, err
+	}
+	t := Lists{mem.Make[int](cols + 1), mem.Make[int32](m), mem.Make[float64](m)}
+	for j := range cols {
+		var sum int32
+		for _, count := range next {
+			sum, count[j] = sum+count[j], sum
+		}
+		t.Start[j+1] = t.Start[j] + int(sum)
+	}
+	return t, each(func(lo, hi int, next []int32) {
+		start, to, weight := t.Start, t.Index, t.Value
+		for i := lo; i < hi; i++ {
+			index, value := g.Row(i)
+			for k, j := range index {
+				p := start[j] + int(next[j])
+				next[j]++
+				to[p], weight[p] = int32(i), value[k]
+			}
+		}
+	})
+}
+
+// rowAt returns the first row that starts at or after the given entry.
+func (g *Lists) rowAt(entry int) int {
+	lo, hi := 0, g.Len()
+	for lo < hi {
+		if mid := lo + (hi-lo)/2; g.Start[mid] < entry {
+			lo = mid + 1
+		} else {
+			hi = mid
+		}
+	}
+	return lo
+}

@@ -1,0 +1,8 @@
+//go:build !linux
+
+package mem
+
+import "unsafe"
+
+// Advise does nothing: only Linux takes the hint.
+func Advise(unsafe.Pointer, int) {}

@@ -1,0 +1,47 @@
+// Package mem allocates large numeric slices.
+package mem
+
+import "unsafe"
+
+// Number lists the element types that hold no pointers.
+type Number interface {
+	~bool | ~uint8 | ~uint16 | ~int32 | ~uint32 | ~int | ~uint64 | ~float32 | ~float64
+}
+
+// hugePage is the size from which asking for huge pages pays.
+const hugePage = 2 << 20
+
+// Make is make([]T, n), on huge pages where the system offers them: first touches and
+// TLB misses would otherwise take a large share of a set-up.
+func Make[T Number](n int) []T {
+	s := make([]T, n)
+	var zero T
+	if size := n * int(unsafe.Sizeof(zero)); size >= hugePage/2 {
+		Advise(unsafe.Pointer(&s[0]), size)
+	}
+	return s
+}
+
+// Resize returns a slice of length n with unspecified contents, reusing s where it fits.
+func Resize[T Number](s []T, n int) []T {
+	if cap(s) >= n {
+		return s[:n]
+	}
+	return Make[T](n)
+}
+
+// Zeros is Resize with the contents cleared.
+func Zeros[T Number](s []T, n int) []T {
+	if cap(s) < n {
+		return Make[T](n)
+	}
+	clear(s[:n])
+	return s[:n]
+}
+
+// Clone copies s.
+func Clone[T Number](s []T) []T {
+	c := Make[T](len(s))
+	copy(c, s)
+	return c
+}

@@ -1,0 +1,178 @@
+// Package par spreads loops over threads without oversubscribing the processors.
+package par
+
+import (
+	"context"
+	"runtime"
+	"sync"
+	"sync/atomic"
+)
+
+// busy counts the goroutines at work for any Team in the process, callers included.
+var busy atomic.Int32
+
+const (
+	// A helper polls this many times (about a millisecond) before it retires:
+	// waking a thread costs more than most steps of a solve.
+	idlePolls = 1 << 21
+	// Polling goroutines yield this often, so that the rest of the program runs.
+	yieldPolls = 1 << 14
+)
+
+// Task is a loop body. Worker is below Team.Size, and no two calls running at once share it.
+type Task interface {
+	Do(part, worker int)
+}
+
+// Team runs loops on its caller and on helpers that it recruits while processors are free.
+// The zero value, and a nil Team, run everything on the caller. One goroutine uses a Team at a time.
+type Team struct {
+	size    int
+	procs   int32
+	helpers []*helper
+	wg      sync.WaitGroup
+	task    Task
+	parts   int32
+
+	_       [64]byte // keeps the polled words off the caller's cache line
+	left    atomic.Int32
+	stop    atomic.Bool
+	_       [64]byte
+	pending atomic.Int32
+}
+
+type helper struct {
+	alive atomic.Bool
+	run   func() // kept, so that starting it again allocates nothing
+}
+
+// Start returns a Team on which Begin has been called.
+func Start(threads int) *Team {
+	t := new(Team)
+	t.Begin(threads)
+	return t
+}
+
+// Begin opens a stretch of work on at most the given number of threads; 0 means GOMAXPROCS.
+func (t *Team) Begin(threads int) {
+	t.size = 1
+	if threads != 1 {
+		t.procs = int32(runtime.GOMAXPROCS(0))
+		t.size = int(t.procs)
+		if threads > 0 {
+			t.size = min(t.size, threads)
+		}
+	}
+	t.stop.Store(false)
+	busy.Add(1)
+}
+
+// End closes the stretch of work, and returns once every helper has gone.
+func (t *Team) End() {
+	if t.size == 0 {
+		return
+	}
+	t.stop.Store(true)
+	t.wg.Wait()
+	t.size = 0
+	busy.Add(-1)
+}
+
+// Size bounds the worker numbers that tasks see.
+func (t *Team) Size() int {
+	if t == nil {
+		return 1
+	}
+	return max(t.size, 1)
+}
+
+// Run calls task.Do once for each part, in any order, and waits for all of them.
+func (t *Team) Run(parts int, task Task) {
+	if parts < 2 || t.Size() == 1 {
+		for p := range parts {
+			task.Do(p, 0)
+		}
+		return
+	}
+	t.task, t.parts = task, int32(parts)
+	t.pending.Store(int32(parts))
+	t.left.Store(int32(parts))
+	t.recruit(min(t.size, parts) - 1)
+	for t.claim(0) {
+	}
+	for i := 1; t.pending.Load() > 0; i++ {
+		if i%yieldPolls == 0 {
+			runtime.Gosched()
+		}
+	}
+	t.task = nil
+}
+
+type funcTask func(part, worker int)
+
+func (f funcTask) Do(part, worker int) { f(part, worker) }
+
+// For is Run for a function. Once ctx is done it skips the remaining parts and returns the cause.
+func (t *Team) For(ctx context.Context, parts int, f func(part, worker int)) error {
+	t.Run(parts, funcTask(func(part, worker int) {
+		if ctx.Err() == nil {
+			f(part, worker)
+		}
+	}))
+	return ctx.Err()
+}
+
+// Ranges is For over [0, n), cut into ranges of the given length.
+func (t *Team) Ranges(ctx context.Context, n, length int, f func(lo, hi, worker int)) error {
+	return t.For(ctx, (n+length-1)/length, func(part, worker int) {
+		f(part*length, min(n, (part+1)*length), worker)
+	})
+}
+
+func (t *Team) recruit(want int) {
+	for i := range want {
+		if i == len(t.helpers) {
+			h := new(helper)
+			h.run = func() { t.serve(h, i+1) }
+			t.helpers = append(t.helpers, h)
+		}
+		h := t.helpers[i]
+		if h.alive.Load() {
+			continue
+		}
+		if b := busy.Load(); b >= t.procs || !busy.CompareAndSwap(b, b+1) {
+			return
+		}
+		h.alive.Store(true)
+		t.wg.Add(1)
+		go h.run()
+	}
+}
+
+func (t *Team) serve(h *helper, worker int) {
+	for idle := 1; idle < idlePolls && !t.stop.Load() && busy.Load() <= t.procs; idle++ {
+		if t.claim(worker) {
+			idle = 0
+		} else if idle%yieldPolls == 0 {
+			runtime.Gosched()
+		}
+	}
+	busy.Add(-1)
+	h.alive.Store(false)
+	t.wg.Done()
+}
+
+// claim runs one part, if any is left. Holding a part keeps Run from returning, so task is stable.
+func (t *Team) claim(worker int) bool {
+	for {
+		left := t.left.Load()
+		if left == 0 {
+			return false
+		}
+		if t.left.CompareAndSwap(left, left-1) {
+			t.task.Do(int(t.parts-left), worker)
+			t.pending.Add(-1)
+			return true
+		}
+	}
+}
