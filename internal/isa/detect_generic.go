@@ -1,0 +1,5 @@
+//go:build !amd64 || noasm || purego || safe
+
+package isa
+
+func detect() Set { return Generic }

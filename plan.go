@@ -1,0 +1,229 @@
+package dilap
+
+import "math"
+
+const (
+	// Rows up to this length always go into slices.
+	shortRow = 24
+	// Longer ones do if this many rows of the window are at least two thirds as long.
+	sliceCompany = 6
+)
+
+// plan is the layout of one window, measured before anything is allocated.
+type plan struct {
+	malformed bool
+	inRun     uint64 // bit g: rows 8g to 8g+7 are a run
+	longest   int    // rows longer than this, outside runs, are hubs
+	base      int32
+	near      bool // every column is within 16 bits of base
+
+	runs, runSteps     int
+	slices, sliceSteps int
+	hubs, hubEntries   int
+	hubIndex           []int32
+	hubValue           []float64
+
+	touched float64 // keeps the compiler from dropping the loads of touch
+}
+
+// histogram counts rows by length; the last bin takes all that are too long for a slice.
+type histogram [maxSteps + 2]uint16
+
+func (p *plan) measure(in Rows) {
+	if p.malformed = !p.check(in); p.malformed {
+		return
+	}
+	start := in.Start
+	for g := 0; (g+1)*Lanes < len(start); g++ {
+		if steps := runSteps((*[Lanes + 1]int)(start[g*Lanes:]), in.Index); steps > 0 {
+			p.inRun |= 1 << g
+			p.runs++
+			p.runSteps += steps
+		}
+	}
+	var count histogram
+	top := p.count(&count, start)
+	p.longest = count.longestSliced(top)
+	sliced := 0
+	for n := p.longest; n > 0; n-- {
+		sliced += int(count[n])
+		led := ceilDiv(sliced, Lanes) - p.slices // slices whose longest row has length n
+		p.slices += led
+		p.sliceSteps += led * n
+	}
+	if top > p.longest {
+		for i := range len(start) - 1 {
+			if n := start[i+1] - start[i]; n > p.longest && !p.isRun(i) {
+				p.hubs++
+				p.hubEntries += n
+			}
+		}
+	}
+}
+
+// check reports whether the rows are well formed, and notes the span of their columns.
+func (p *plan) check(in Rows) bool {
+	end := 0
+	for _, s := range in.Start {
+		if s < end {
+			return false
+		}
+		end = s
+	}
+	if end > len(in.Index) {
+		return false
+	}
+	if end == in.Start[0] {
+		return true
+	}
+	lo, hi := span(in.Index[in.Start[0]:end])
+	p.base, p.near = lo, hi-lo <= math.MaxUint16
+	return lo >= 0 && int(hi) < in.Cols
+}
+
+func (p *plan) isRun(row int) bool { return p.inRun>>(uint(row)/Lanes%64)&1 != 0 }
+
+// runSteps returns the common length of eight rows that form a run, and otherwise 0.
+func runSteps(start *[Lanes + 1]int, index []int32) int {
+	n := start[1] - start[0]
+	if start[Lanes]-start[0] != Lanes*n || n > maxSteps {
+		return 0
+	}
+	for l := 2; l < Lanes; l++ {
+		if start[l]-start[l-1] != n {
+			return 0
+		}
+	}
+	above := index[start[0]:start[Lanes-1]]
+	below := index[start[1]:][:len(above)]
+	for k, col := range above {
+		if below[k] != col+1 {
+			return 0
+		}
+	}
+	return n
+}
+
+// count fills h with the rows outside runs, and returns the highest bin in use.
+func (p *plan) count(h *histogram, start []int) (top int) {
+	for i := range len(start) - 1 {
+		if !p.isRun(i) {
+			n := min(start[i+1]-start[i], maxSteps+1)
+			h[n]++
+			top = max(top, n)
+		}
+	}
+	return top
+}
+
+// longestSliced leaves out the long rows whose slices would be mostly padding.
+func (h *histogram) longestSliced(top int) int {
+	n := min(top, maxSteps)
+	for ; n > shortRow; n-- {
+		if h[n] == 0 {
+			continue
+		}
+		company := uint16(0)
+		for _, c := range h[n*2/3 : n+1] {
+			company += c
+		}
+		if company >= sliceCompany {
+			break
+		}
+	}
+	return n
+}
+
+// fill copies the rows into the storage that allocate gave w.
+func (p *plan) fill(w *window, in Rows) {
+	start := in.Start
+	p.touch(in)
+	var next histogram
+	p.count(&next, start)
+	w.gaps = next[0] > 0
+	sliced := uint16(0)
+	for n := p.longest; n >= 0; n-- {
+		next[n], sliced = sliced, sliced+next[n]
+	}
+	sliced = next[0]
+
+	var order [windowRows]uint16 // longest first, empty rows last
+	runs, hubs := w.runs, w.hubs[:0]
+	for i := 0; i < len(start)-1; i++ {
+		switch n := start[i+1] - start[i]; {
+		case p.isRun(i):
+			fillRun(&runs, &in, i, n)
+			i += Lanes - 1
+		case n <= p.longest:
+			order[next[n]] = uint16(i)
+			next[n]++
+		default:
+			h := hub{i, cut(&p.hubIndex, n), cut(&p.hubValue, n)}
+			copy(h.index, in.Index[start[i]:])
+			axpy(h.value, in.sign(), in.Value[start[i]:start[i+1]])
+			hubs = append(hubs, h)
+		}
+	}
+	if p.near {
+		w.base = int(p.base)
+		fillSlices(w.near, &in, order[:sliced], p.base)
+	} else {
+		fillSlices(w.far, &in, order[:sliced], 0)
+	}
+}
+
+// touch brings the entries into cache in order, which is faster than as the sorted rows ask for them.
+func (p *plan) touch(in Rows) {
+	sum, lo, hi := 0.0, in.Start[0], in.Start[len(in.Start)-1]
+	for k := lo; k < min(hi, lo+windowRows*shortRow); k += Lanes {
+		sum += in.Value[k] + float64(in.Index[k])
+	}
+	p.touched = sum
+}
+
+// fillRun writes the run that begins at row to the front of s, and cuts it off.
+func fillRun(s *stream[int32], in *Rows, row, steps int) {
+	head, first, sign := cut(&s.head, runHead), in.Start[row], in.sign()
+	head[0], head[1] = uint16(steps), uint16(row)
+	copy(cut(&s.index, steps), in.Index[first:])
+	from, to := in.Value[first:first+steps*Lanes], cut(&s.value, steps*Lanes)
+	for k := range steps {
+		v := (*[Lanes]float64)(to[k*Lanes:])
+		v[0], v[1], v[2], v[3] = sign*from[k], sign*from[k+steps], sign*from[k+2*steps], sign*from[k+3*steps]
+		v[4], v[5], v[6], v[7] = sign*from[k+4*steps], sign*from[k+5*steps], sign*from[k+6*steps], sign*from[k+7*steps]
+	}
+}
+
+func fillSlices[I column](s stream[I], in *Rows, order []uint16, base int32) {
+	sign := in.sign()
+	for ; len(order) > 0; order = order[min(Lanes, len(order)):] {
+		steps := in.Start[order[0]+1] - in.Start[order[0]]
+		head, value := cut(&s.head, sliceHead), cut(&s.value, steps*Lanes)
+		index := s.index[:len(value)]
+		s.index = s.index[len(value):]
+		head[0] = uint16(steps)
+		for l := range Lanes {
+			row := order[0]
+			if l < len(order) {
+				row = order[l]
+			}
+			head[1+l] = row
+			lo, hi := in.Start[row], in.Start[row+1]
+			fillLane(index[l:], value[l:], in.Index[lo:hi], in.Value[lo:hi], base, sign)
+		}
+	}
+}
+
+// fillLane writes one row to every eighth place. The values of its padding are zero already.
+func fillLane[I column](index []I, value []float64, cols []int32, from []float64, base int32, sign float64) {
+	value, from = value[:len(index)], from[:len(cols)]
+	at, col := uint(0), I(0)
+	for k, c := range cols {
+		col = I(c - base)
+		index[at], value[at] = col, sign*from[k]
+		at += Lanes
+	}
+	for ; at < uint(len(index)); at += Lanes {
+		index[at] = col
+	}
+}
