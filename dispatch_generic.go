@@ -1,3 +1,5 @@
+//go:build !amd64 || noasm || purego || safe
+
 package dilap
 
 // Without assembly, each kernel is its twin.

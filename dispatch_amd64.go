@@ -1,0 +1,178 @@
+//go:build !noasm && !purego && !safe
+
+package dilap
+
+import "github.com/dilap/dilap/internal/isa"
+
+// Each function here gives whole groups of eight to the assembly, and the rest to its twin.
+// It tells the race detector what the assembly touches; for x in the sparse kernels, the window does.
+
+// whole returns how many of n elements the assembly takes, and whether it may use AVX-512.
+func whole(n int) (m int, zmm bool) {
+	set := isa.Current()
+	if set == isa.Generic {
+		return 0, false
+	}
+	return n &^ (Lanes - 1), set == isa.AVX512
+}
+
+// touches reports that the assembly writes dst and reads the same range of the other vectors.
+func touches(m int, dst []float64, read ...[]float64) {
+	if raceEnabled {
+		raceWrite(dst[:min(m, len(dst))])
+		for _, v := range read {
+			raceRead(v[:min(m, len(v))])
+		}
+	}
+}
+
+func nearSums(sums, x []float64, s *stream[uint16], width int) {
+	if m, zmm := whole(len(s.value)); m > 0 {
+		nearSumsAVX(sums, x, s.head, s.index, s.value, width == Lanes, zmm)
+		return
+	}
+	sliceSumsGo(sums, x, s, width)
+}
+
+func farSums(sums, x []float64, s *stream[int32], width int) {
+	if m, zmm := whole(len(s.value)); m > 0 {
+		farSumsAVX(sums, x, s.head, s.index, s.value, width == Lanes, zmm)
+		return
+	}
+	sliceSumsGo(sums, x, s, width)
+}
+
+func runSums(sums, x []float64, s *stream[int32], width int) {
+	if m, zmm := whole(len(s.value)); m > 0 {
+		runSumsAVX(sums, x, s.head, s.index, s.value, width == Lanes, zmm)
+		return
+	}
+	runSumsGo(sums, x, s, width)
+}
+
+func hubSum(acc *Scalars, x []float64, index []int32, value []float64, width int) {
+	m, zmm := whole(len(index))
+	if m > 0 {
+		hubSumAVX(acc, x, index[:m], value, width == Lanes, zmm)
+	}
+	if m < len(index) {
+		hubSumGo(acc, x, index[m:], value[m:], width)
+	}
+}
+
+func span(index []int32) (lo, hi int32) {
+	m, _ := whole(len(index))
+	lo, hi = spanGo(index[m:])
+	if m > 0 {
+		var bounds [2][Lanes]int32
+		spanAVX(&bounds, index[:m])
+		for l := range Lanes {
+			lo, hi = min(lo, bounds[0][l]), max(hi, bounds[1][l])
+		}
+	}
+	return lo, hi
+}
+
+func finish(dst, sums, x, diagonal, b, d []float64, width int) {
+	m, zmm := whole(len(dst))
+	if m > 0 {
+		touches(m, dst, sums, x, diagonal, b, d)
+		finishAVX(dst[:m], sums, x, diagonal, b, d, width == Lanes, zmm)
+	}
+	if m < len(dst) { // then the width is 1, or m is 0
+		rest := func(v []float64) []float64 { return section(v, m, len(v)) }
+		finishGo(dst[m:], sums[m:], rest(x), rest(diagonal), rest(b), rest(d), width)
+	}
+}
+
+func scale(dst, d, x []float64, width int) {
+	m, zmm := whole(len(dst))
+	if m > 0 {
+		touches(m, dst, d, x)
+		scaleAVX(dst[:m], d, x, width == Lanes, zmm)
+	}
+	if m < len(dst) { // then the width is 1, or m is 0
+		scaleGo(dst[m:], d[m:], x[m:], width)
+	}
+}
+
+func shift(x []float64, c *Scalars) {
+	m, zmm := whole(len(x))
+	if m > 0 {
+		touches(m, x)
+		shiftAVX(x[:m], c, zmm)
+	}
+	shiftGo(x[m:], c)
+}
+
+func combine(dst, x, y, z []float64, coef *pair) {
+	m, zmm := whole(len(dst))
+	if m > 0 {
+		touches(m, dst, x, y, z)
+		combineAVX(dst[:m], x, y, z, coef, zmm)
+	}
+	combineGo(dst[m:], x[m:], y[m:], z[m:], coef)
+}
+
+func sum(acc *Scalars, x []float64) {
+	m, zmm := whole(len(x))
+	if m > 0 {
+		touches(m, nil, x)
+		sumAVX(acc, x[:m], zmm)
+	}
+	sumGo(acc, x[m:])
+}
+
+func dots(acc *pair, x, y []float64) {
+	m, zmm := whole(len(x))
+	if m > 0 {
+		touches(m, nil, x, y)
+		dotsAVX(acc, x[:m], y, zmm)
+	}
+	dotsGo(acc, x[m:], y[m:])
+}
+
+func update(acc *pair, dst, x, y, z []float64, a *Scalars) {
+	m, zmm := whole(len(dst))
+	if m > 0 {
+		touches(m, dst, x, y, z)
+		updateAVX(acc, dst[:m], x, y, z, a, zmm)
+	}
+	updateGo(acc, dst[m:], x[m:], y[m:], z[m:], a)
+}
+
+func dot(x, y []float64) float64 {
+	m, _ := whole(len(x))
+	rest := dotGo(x[m:], y[m:len(x)])
+	if m == 0 {
+		return rest
+	}
+	touches(m, nil, x, y)
+	return rest + dotAVX(x[:m], y)
+}
+
+func axpy(dst []float64, a float64, x []float64) {
+	m, zmm := whole(len(dst))
+	if m > 0 {
+		touches(m, dst, x)
+		axpyAVX(dst[:m], a, x, zmm)
+	}
+	axpyGo(dst[m:], a, x[m:])
+}
+
+func tile(c, a, b []float64, s *tileShape) {
+	const last = Lanes - 1
+	m, zmm := whole(Lanes)
+	if m == 0 {
+		tileGo(c, a, b, s)
+		return
+	}
+	_, _, _ = c[last*s.cRow+last], a[last*s.aRow+(s.depth-1)*s.aCol], b[(s.depth-1)*s.bRow+last]
+	if raceEnabled {
+		// The factors are private or immutable, and every row of b has been a row of c.
+		for i := range Lanes {
+			raceWrite(c[i*s.cRow:][:Lanes])
+		}
+	}
+	tileAVX(c, a, b, s, zmm)
+}
