@@ -1,0 +1,228 @@
+package sparsify
+
+import (
+	"context"
+
+	"github.com/dilap/dilap/csr"
+	"github.com/dilap/dilap/internal/adj"
+	"github.com/dilap/dilap/internal/approx"
+	"github.com/dilap/dilap/internal/par"
+	"github.com/dilap/dilap/internal/rng"
+)
+
+// ShortCycles is the Oracle that decomposes the light edges into short cycles, after Chu, Gao,
+// Peng, Sachdeva, Sawlani and Wang. The edges of a cycle alternate in direction, so that adding
+// weight to every second one and taking it from the others keeps all degrees; a random choice
+// between the two ways of doing that keeps the mean.
+//
+// It takes cycles of four edges first. Where the graph is still dense after that, it takes the
+// cycles of breadth-first trees inside expanders. Its constants are set by measurement, not proof.
+type ShortCycles struct {
+	Threads int // 0 means GOMAXPROCS; the result does not depend on it
+}
+
+// Sparsify implements Oracle.
+func (c ShortCycles) Sparsify(ctx context.Context, w *csr.Matrix, eps float64, seed uint64) (*csr.Matrix, error) {
+	if err := checkOracleInput(w, eps); err != nil {
+		return nil, err
+	}
+	return c.sparsify(ctx, w, nil, eps, seed)
+}
+
+const (
+	// squareShift·ε² is the largest shift round a square, as a share of a conductance.
+	squareShift = 0.4
+	// treeShift·(ελ)² is the largest shift round a longer cycle, as a share of a degree.
+	treeShift = 0.06
+	// Longer cycles are sought in a graph that has more than denseDegree/ε² edges a vertex.
+	denseDegree = 64
+)
+
+// sparsify uses only cycles that stay in one of the four blocks that member defines. It so keeps
+// their sums, but judges edges against the whole graph, which drops more than four calls would.
+func (c ShortCycles) sparsify(ctx context.Context, w *csr.Matrix, member []bool, eps float64, seed uint64) (*csr.Matrix, error) {
+	g := approx.Lists(w)
+	degree := undirectedDegrees(g)
+	quantum := squareShift * eps * eps
+	if !hasLightEdges(g, degree, quantum/4) {
+		return w, ctx.Err()
+	}
+	team := par.Start(max(c.Threads, 0))
+	g, err := cancelSquares(ctx, team, g, member, degree, quantum, seed)
+	team.End()
+	if err != nil {
+		return nil, err
+	}
+	if float64(len(g.Index))*eps*eps <= denseDegree*float64(g.Len()) {
+		return approx.Adopt(g)
+	}
+	// The two stages share the error.
+	return sampleExpanders(ctx, g, seed, func(p piece, random *rng.Stream, emit func(u, v int32, w float64)) error {
+		return cancelTreeCycles(ctx, p, member, treeShift*eps*eps*p.gap*p.gap, random, emit)
+	})
+}
+
+func undirectedDegrees(g adj.Lists) []float64 {
+	out, in := approx.Degrees(g)
+	for v := range out {
+		out[v] = (out[v] + in[v]) / 2
+	}
+	return out
+}
+
+// hasLightEdges reports whether enough edges are under a share of both their degrees to repay sampling.
+func hasLightEdges(g adj.Lists, degree []float64, share float64) bool {
+	light, enough := 0, max(len(g.Index)/8, 2*g.Len())
+	for u := 0; u < g.Len() && light <= enough; u++ {
+		index, value := g.Row(u)
+		for k, v := range index {
+			if value[k] < share*min(degree[u], degree[v]) {
+				light++
+			}
+		}
+	}
+	return light > enough
+}
+
+// arc is a light edge between node tail, a vertex as a source, and node head, a vertex as a target.
+type arc struct {
+	tail, head    int32
+	weight, limit float64
+}
+
+func (a *arc) light() bool { return a.weight > 0 && a.weight < a.limit }
+
+// cancelTreeCycles shifts weight round cycles until the light edges of a piece hold no more.
+func cancelTreeCycles(ctx context.Context, p piece, member []bool, quantum float64, random *rng.Stream, emit func(u, v int32, w float64)) error {
+	n := p.Len()
+	var blocks [4][]arc
+	for u := range int32(n) {
+		index, value := p.Row(int(u))
+		for k, v := range index {
+			b := &blocks[2*side(member, int(p.names[u]))+side(member, int(p.names[v]))]
+			*b = append(*b, arc{u, int32(n) + v, value[k], quantum * min(p.degree[u], p.degree[v])})
+		}
+	}
+	f := forest{parent: make([]int32, 2*n), depth: make([]int32, 2*n), start: make([]int32, 2*n+2)}
+	for _, arcs := range blocks {
+		shuffle(arcs, random)
+		// A batch of a few arcs a node has short cycles, and its tree is cheap to grow again.
+		for batch := arcs[:0:0]; ; {
+			if err := ctx.Err(); err != nil {
+				return err
+			}
+			more := min(len(arcs), max(8*n-len(batch), n))
+			batch, arcs = append(batch, arcs[:more]...), arcs[more:]
+			live := batch[:0]
+			for _, a := range batch {
+				if a.light() {
+					live = append(live, a)
+				} else if a.weight > 0 {
+					emit(a.tail, a.head-int32(n), a.weight)
+				}
+			}
+			batch = live
+			if cycles := f.cancel(batch, random); len(arcs) == 0 && cycles <= n/16 {
+				for _, a := range batch {
+					emit(a.tail, a.head-int32(n), a.weight)
+				}
+				break
+			}
+		}
+	}
+	return nil
+}
+
+func shuffle[T arc | portion](s []T, random *rng.Stream) {
+	for i := range s {
+		j := int(random.Uint64() % uint64(i+1))
+		s[i], s[j] = s[j], s[i]
+	}
+}
+
+// forest is a breadth-first spanning forest of a batch of arcs.
+type forest struct {
+	parent, depth   []int32 // of each node; parent is an arc
+	start, incident []int32 // the arcs at each node
+	queue           []int32
+	gain, lose      []*arc
+}
+
+func (f *forest) grow(arcs []arc) {
+	clear(f.start)
+	clear(f.depth)
+	for _, a := range arcs {
+		f.start[a.tail+2]++
+		f.start[a.head+2]++
+	}
+	for i := 1; i < len(f.start); i++ {
+		f.start[i] += f.start[i-1]
+	}
+	f.incident = append(f.incident[:0], make([]int32, 2*len(arcs))...)
+	for k, a := range arcs {
+		for _, node := range [2]int32{a.tail, a.head} {
+			f.incident[f.start[node+1]] = int32(k)
+			f.start[node+1]++
+		}
+	}
+	for _, a := range arcs {
+		if f.depth[a.tail] > 0 {
+			continue
+		}
+		f.depth[a.tail], f.parent[a.tail] = 1, -1
+		f.queue = append(f.queue[:0], a.tail)
+		for i := 0; i < len(f.queue); i++ {
+			node := f.queue[i]
+			for _, k := range f.incident[f.start[node]:f.start[node+1]] {
+				if next := arcs[k].tail + arcs[k].head - node; f.depth[next] == 0 {
+					f.depth[next], f.parent[next] = f.depth[node]+1, k
+					f.queue = append(f.queue, next)
+				}
+			}
+		}
+	}
+}
+
+// cancel grows the forest, shifts weight round the cycle that each other arc closes while the
+// tree arcs on it last, and returns the number of cycles. Tree arcs may gain up to twice their
+// limit, so that most cycles settle the closing arc and leave the tree whole.
+func (f *forest) cancel(arcs []arc, random *rng.Stream) (cycles int) {
+	f.grow(arcs)
+	for k := range arcs {
+		closing := &arcs[k]
+		if f.parent[closing.tail] == int32(k) || f.parent[closing.head] == int32(k) {
+			continue
+		}
+		rise, fall := closing.limit-closing.weight, closing.weight
+		f.gain, f.lose = append(f.gain[:0], closing), f.lose[:0]
+		ends, loses := [2]int32{closing.tail, closing.head}, [2]bool{true, true}
+		for ends[0] != ends[1] && rise > 0 && fall > 0 {
+			e := 0
+			if f.depth[ends[1]] > f.depth[ends[0]] {
+				e = 1
+			}
+			a := &arcs[f.parent[ends[e]]]
+			if room := 2*a.limit - a.weight; loses[e] {
+				f.lose, rise, fall = append(f.lose, a), min(rise, a.weight), min(fall, room)
+			} else {
+				f.gain, rise, fall = append(f.gain, a), min(rise, room), min(fall, a.weight)
+			}
+			ends[e], loses[e] = a.tail+a.head-ends[e], !loses[e]
+		}
+		if rise <= 0 || fall <= 0 {
+			continue
+		}
+		t := -fall
+		if random.Float64()*(rise+fall) < fall {
+			t = rise
+		}
+		for _, a := range f.gain {
+			a.weight += t
+		}
+		for _, a := range f.lose {
+			a.weight -= t
+		}
+		cycles++
+	}
+	return cycles
+}

@@ -1,0 +1,154 @@
+package sparsify
+
+import (
+	"context"
+	"fmt"
+	"math"
+
+	"github.com/dilap/dilap/csr"
+	"github.com/dilap/dilap/internal/approx"
+	"github.com/dilap/dilap/internal/rng"
+)
+
+// Oracle sparsifies a directed graph. It is the paper's OracleSparseLaplacian.
+type Oracle interface {
+	// Sparsify returns a graph with the vertices, in-degrees, out-degrees and self-loops of w
+	// that is, with high probability, within eps of w in the sense of Distance. It may return w.
+	// The graph need not be Eulerian or connected. Equal seeds should give equal results.
+	Sparsify(ctx context.Context, w *csr.Matrix, eps float64, seed uint64) (*csr.Matrix, error)
+}
+
+// Options tunes Graph and GraphBlocks. The zero value is the default.
+type Options struct {
+	Oracle  Oracle // nil means ShortCycles
+	Seed    uint64
+	Threads int // of the default oracle; 0 means GOMAXPROCS
+}
+
+// Result is an approximation and how good it was found to be.
+type Result struct {
+	Graph *csr.Matrix
+	Error float64 // measured, in the sense of Distance
+}
+
+// attempts bounds how often Graph samples before it gives up.
+const attempts = 8
+
+// Graph sparsifies an Eulerian graph, keeping every in-degree and out-degree. It measures the
+// error of the sample, and samples again, more finely, until that is at most eps. A graph that is
+// too sparse to lose edges comes back as it is.
+func Graph(ctx context.Context, w *csr.Matrix, eps float64, opt Options) (Result, error) {
+	if err := opt.check(w, eps); err != nil {
+		return Result{}, err
+	}
+	seeds := rng.New(opt.Seed, 0)
+	ask, measured := eps, 0.0
+	for range attempts {
+		s, err := consult(ctx, opt.oracle(), w, ask, seeds.Uint64())
+		if err != nil {
+			return Result{}, err
+		}
+		if measured, err = Distance(ctx, s, w); err != nil {
+			return Result{}, err
+		}
+		// The margin covers what an estimate from below may miss.
+		if measured <= 0.98*eps {
+			return Result{s, measured}, nil
+		}
+		ask *= max(0.25, 0.8*eps/measured)
+	}
+	return Result{}, fmt.Errorf("sparsify: the oracle's error is still %.3g after %d attempts, want %g", measured, attempts, eps)
+}
+
+// GraphBlocks sparsifies an Eulerian graph, keeping the in-degrees and out-degrees of the subgraph
+// on block as well as those of the whole. It is the paper's SparseEulerianFC. Its error is at most
+// eps with high probability, and is not measured.
+func GraphBlocks(ctx context.Context, w *csr.Matrix, block []int, eps float64, opt Options) (*csr.Matrix, error) {
+	if err := opt.check(w, eps); err != nil {
+		return nil, err
+	}
+	g := approx.Lists(w)
+	member, err := approx.Members("the block", g.Len(), block)
+	if err != nil {
+		return nil, fmt.Errorf("sparsify: %w", err)
+	}
+	oracle := opt.oracle()
+	if cycles, ok := oracle.(ShortCycles); ok {
+		return cycles.sparsify(ctx, w, member, eps, opt.Seed)
+	}
+	seeds := rng.New(opt.Seed, 0)
+	var sum triplets
+	for part := range 4 {
+		sub, err := approx.Adopt(approx.Filter(g, func(u, v int) bool { return 2*side(member, u)+side(member, v) == part }))
+		if err == nil && sub.NNZ() > 0 {
+			sub, err = consult(ctx, oracle, sub, eps, seeds.Uint64())
+		}
+		if err != nil {
+			return nil, err
+		}
+		for u := range g.Len() {
+			index, value := sub.Row(u)
+			for k, v := range index {
+				sum.add(int32(u), v, value[k])
+			}
+		}
+	}
+	return sum.graph(g.Len())
+}
+
+func (opt Options) oracle() Oracle {
+	if opt.Oracle == nil {
+		return ShortCycles{Threads: opt.Threads}
+	}
+	return opt.Oracle
+}
+
+func (opt Options) check(w *csr.Matrix, eps float64) error {
+	err := approx.CheckError("eps", eps)
+	if err == nil {
+		err = approx.CheckEulerian(w)
+	}
+	if err == nil && opt.Threads < 0 {
+		err = fmt.Errorf("the number of threads is %d, want 0 or more: %w", opt.Threads, csr.ErrInput)
+	}
+	if err != nil {
+		return fmt.Errorf("sparsify: %w", err)
+	}
+	return nil
+}
+
+// checkOracleInput is the check that both oracles make.
+func checkOracleInput(w *csr.Matrix, eps float64) error {
+	err := approx.CheckError("eps", eps)
+	if err == nil {
+		err = approx.CheckGraph(w)
+	}
+	if err != nil {
+		return fmt.Errorf("sparsify: %w", err)
+	}
+	return nil
+}
+
+// consult calls an oracle, and holds it to the part of its contract that is cheap to check.
+func consult(ctx context.Context, oracle Oracle, w *csr.Matrix, eps float64, seed uint64) (*csr.Matrix, error) {
+	s, err := oracle.Sparsify(ctx, w, eps, seed)
+	if err != nil {
+		return nil, err
+	}
+	if err := s.CheckGraph(); err != nil {
+		return nil, fmt.Errorf("sparsify: the oracle returned no graph: %w", err)
+	}
+	out, in := approx.Degrees(approx.Lists(w))
+	gotOut, gotIn := approx.Degrees(approx.Lists(s))
+	if len(gotOut) != len(out) {
+		return nil, fmt.Errorf("sparsify: the oracle returned %d vertices, want %d: %w", len(gotOut), len(out), csr.ErrInput)
+	}
+	for v := range out {
+		loop := w.At(v, v)
+		change := max(math.Abs(gotOut[v]-out[v]), math.Abs(gotIn[v]-in[v]), math.Abs(s.At(v, v)-loop))
+		if change > approx.Balance*(out[v]+in[v]+loop) {
+			return nil, fmt.Errorf("sparsify: the oracle changed a degree or the self-loop of vertex %d by %g: %w", v, change, csr.ErrInput)
+		}
+	}
+	return s, nil
+}
