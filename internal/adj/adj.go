@@ -102,3 +102,36 @@ func (g *Lists) rowAt(entry int) int {
 	}
 	return lo
 }
+
+// Degrees sets degree[i] to the sum of row first+i without its diagonal entry, and reports
+// whether any of those rows has one.
+func (g *Lists) Degrees(degree []float64, first int) (loops bool) {
+	for i := range degree {
+		index, value := g.Row(first + i)
+		sum := 0.0
+		for k, j := range index {
+			if int(j) == first+i {
+				loops = true
+			} else {
+				sum += value[k]
+			}
+		}
+		degree[i] = sum
+	}
+	return loops
+}
+
+// WithoutLoops returns a copy without the diagonal.
+func (g *Lists) WithoutLoops() Lists {
+	c := Lists{mem.Make[int](len(g.Start)), mem.Make[int32](len(g.Index))[:0], mem.Make[float64](len(g.Index))[:0]}
+	for i := range g.Len() {
+		index, value := g.Row(i)
+		for k, j := range index {
+			if int(j) != i {
+				c.Index, c.Value = append(c.Index, j), append(c.Value, value[k])
+			}
+		}
+		c.Start[i+1] = len(c.Index)
+	}
+	return c
+}
