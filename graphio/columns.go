@@ -1,0 +1,269 @@
+package graphio
+
+import (
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"unicode"
+
+	"golang.org/x/text/unicode/norm"
+)
+
+// role is what a column's name says about it.
+type role int
+
+const (
+	noRole role = iota
+	sourceRole
+	targetRole
+	weightRole
+	amountRole // may be the weight, where no column is called so
+	otherRole  // is no weight, even if it holds numbers
+)
+
+var (
+	unitSuffix = regexp.MustCompile(`\s*[(\[].*[)\]]$`)
+	roleNames  = map[role]*regexp.Regexp{
+		sourceRole: regexp.MustCompile(`^((node|vertex|id|state)?(source|src|from|origin|orig|sender|start|init|citing)(node|vertex|state)?(id|name|label)?|(node|vertex|id)[1a])$`),
+		targetRole: regexp.MustCompile(`^((node|vertex|id|state)?(target|tgt|trg|dst|dest|destination|to|receiver|recipient|end|term|sink|cited)(node|vertex|state)?(id|name|label)?|(node|vertex|id)[2b])$`),
+		weightRole: regexp.MustCompile(`^(edge)?(weights?|wt|wgt)$`),
+		amountRole: regexp.MustCompile(`^(w|p|x|value|val|data|(transition)?(rate|prob|probability)|count|flow|volume|amount)$`),
+		otherRole:  regexp.MustCompile(`^(|(edge|link|row)?(id|key|index|label|type|name)|(unix|date)?time(stamp)?|ts|unixts|date|year|unnamed0)$`),
+	}
+)
+
+// plainName reduces a column's name to lower-case letters and digits, without a unit in brackets.
+func plainName(name string) string {
+	return strings.Map(func(r rune) rune {
+		if unicode.IsLetter(r) || unicode.IsDigit(r) {
+			return unicode.ToLower(r)
+		}
+		return -1
+	}, unitSuffix.ReplaceAllString(norm.NFKC.String(name), ""))
+}
+
+func roleOf(field []byte) role {
+	if len(field) > 80 || len(field) > 0 && isDigit(field[0]) {
+		return noRole
+	}
+	name := plainName(string(field))
+	for r := sourceRole; r <= otherRole; r++ {
+		if roleNames[r].MatchString(name) {
+			return r
+		}
+	}
+	return noRole
+}
+
+// findColumn returns the column, from 0, that a flag gives by name or by number from 1.
+func findColumn(flag, want string, names []string, width int) (int, error) {
+	for _, form := range []func(string) string{strings.TrimSpace, plainName} {
+		is := func(name string) bool { return form(name) == form(want) }
+		if i := slices.IndexFunc(names, is); i >= 0 {
+			if slices.ContainsFunc(names[i+1:], is) {
+				return 0, errorAt(0, "%s %s matches several columns: give a number instead", flag, want)
+			}
+			return i, nil
+		}
+	}
+	if i, err := strconv.Atoi(want); err == nil && i >= 1 && i <= width {
+		return i - 1, nil
+	}
+	if names == nil {
+		return 0, errorAt(0, "%s %s is no column: the file has no header, so give a number from 1 to %d", flag, want, width)
+	}
+	return 0, errorAt(0, "%s %s is no column: the file has %s", flag, want, show(strings.Join(names, ", ")))
+}
+
+// row is a sampled line of a table.
+type row struct {
+	number int
+	fields [][]byte
+}
+
+func (r row) has(want role) bool {
+	return slices.ContainsFunc(r.fields, func(f []byte) bool { return roleOf(f) == want })
+}
+
+func (r row) namesEnds() bool { return r.has(sourceRole) && r.has(targetRole) }
+
+func (r row) hasNumber() bool { return slices.ContainsFunc(r.fields, isFiniteNumber) }
+
+func isFiniteNumber(field []byte) bool {
+	x, _, err := parseNumber(field, AutoDecimal)
+	return err == nil && finite(x)
+}
+
+func (r row) names() []string {
+	names := make([]string, len(r.fields))
+	for i, f := range r.fields {
+		names[i] = string(f)
+	}
+	return names
+}
+
+func rowsOf(lines []line, d Delimiter) []row {
+	var rows []row
+	for _, l := range lines {
+		if fields := fieldsOf(l.text, d); len(fields) > 0 {
+			rows = append(rows, row{l.number, fields})
+		}
+	}
+	return rows
+}
+
+// mostTitles is how many lines may stand above a header.
+const mostTitles = 20
+
+// findHeader returns which row holds the column names, or -1. Rows above it are titles.
+func findHeader(rows []row, opt Options) int {
+	if opt.Header == No || len(rows) == 0 {
+		return -1
+	}
+	top := rows[:min(len(rows), mostTitles)]
+	width := len(rows[len(rows)-1].fields)
+	for k, r := range top {
+		if len(r.fields) > 1 && allNumbers(r.fields) {
+			break
+		}
+		if (r.namesEnds() || r.holds(opt.Source) && r.holds(opt.Target)) && (len(r.fields) <= width+1 || opt.Delimiter != Space) {
+			if k+1 < len(top) && top[k+1].namesEnds() { // this one is a title such as "From A to B"
+				continue
+			}
+			return k
+		}
+	}
+	// Other names show by standing above numbers.
+	first := slices.IndexFunc(top, func(r row) bool { return len(r.fields) == width && r.hasNumber() && sameShape(r, rows[len(rows)-1]) })
+	if first > 0 && !top[first-1].hasNumber() && len(top[first-1].fields) >= width &&
+		!slices.ContainsFunc(rows[first:], func(r row) bool { return !r.hasNumber() }) {
+		return first - 1
+	}
+	if opt.Header == Yes {
+		return 0
+	}
+	return -1
+}
+
+func (r row) holds(name string) bool {
+	return name != "" && !isNumber([]byte(name)) && slices.ContainsFunc(r.fields, func(f []byte) bool { return plainName(string(f)) == plainName(name) })
+}
+
+// sameShape reports whether two rows have numbers in the same places.
+func sameShape(a, b row) bool {
+	return slices.EqualFunc(a.fields, b.fields, func(x, y []byte) bool { return isNumber(x) == isNumber(y) })
+}
+
+// columns says where the parts of an edge are, from 0. A weight below 0 is absent.
+type columns struct {
+	source, target, weight int
+	width                  int
+	names                  []string // nil without a header
+}
+
+func (c *columns) heading(i int) string {
+	if i < len(c.names) {
+		return show(c.names[i])
+	}
+	return "column " + strconv.Itoa(i+1)
+}
+
+func (c *columns) withRole(want role) (found []int) {
+	for i, name := range c.names {
+		if roleOf([]byte(name)) == want {
+			found = append(found, i)
+		}
+	}
+	return found
+}
+
+// choose assigns the columns by the options, then by their names, then by their order.
+func (c *columns) choose(p *parser, data []row, header int) (err error) {
+	c.source, c.target, c.weight = -1, -1, -1
+	parts := []struct {
+		flag, want string
+		role       role
+		at         *int
+	}{
+		{"--source", p.opt.Source, sourceRole, &c.source},
+		{"--target", p.opt.Target, targetRole, &c.target},
+		{"--weight", p.opt.Weight, weightRole, &c.weight},
+	}
+	taken := func(i int) bool { return i == c.source || i == c.target || i == c.weight }
+	for _, part := range parts {
+		if part.want == "" || part.role == weightRole && part.want == none {
+			continue
+		}
+		i, err := findColumn(part.flag, part.want, c.names, c.width)
+		if err != nil {
+			return err
+		}
+		if taken(i) {
+			return errorAt(0, "%s %s is a column that another flag chooses too", part.flag, part.want)
+		}
+		*part.at = i
+	}
+	for _, part := range parts {
+		found := slices.DeleteFunc(c.withRole(part.role), taken)
+		if part.want != "" || len(found) == 0 {
+			continue
+		}
+		if len(found) > 1 {
+			return errorAt(header, "%s and %s may both be the %s: choose with %s", c.heading(found[0]), c.heading(found[1]), part.flag[2:], part.flag)
+		}
+		*part.at = found[0]
+	}
+	guessed := false
+	for _, part := range parts[:2] {
+		for i := 0; *part.at < 0; i++ {
+			if i >= c.width {
+				return errorAt(max(header, data[0].number), "an edge needs a source and a target, but there is no column left for the %s: check --delimiter and --format", part.flag[2:])
+			}
+			spare := i < len(c.names) && c.width > 2 && (c.names[i] == "" || roleOf([]byte(c.names[i])) == amountRole && len(c.names[i]) > 1)
+			if !taken(i) && !spare {
+				*part.at, guessed = i, true
+			}
+		}
+	}
+	if guessed && c.names != nil {
+		p.warn("line %d was read as a header, with edges from %s to %s; --source and --target choose other columns, and --header no makes the line an edge", header, c.heading(c.source), c.heading(c.target))
+	}
+	if c.weight < 0 && p.opt.Weight == "" {
+		err = c.guessWeight(p, data, header, taken)
+	}
+	return err
+}
+
+// guessWeight takes the one column that can be the weight, and refuses to pick among several.
+func (c *columns) guessWeight(p *parser, data []row, header int, taken func(int) bool) error {
+	var numeric, amounts []int
+	for i := range c.width {
+		named := noRole
+		if i < len(c.names) {
+			named = roleOf([]byte(c.names[i]))
+		}
+		holdsNumber := slices.ContainsFunc(data, func(r row) bool { return i < len(r.fields) && isNumber(r.fields[i]) })
+		switch {
+		case taken(i):
+		case named == amountRole:
+			amounts = append(amounts, i)
+		case named != otherRole && (holdsNumber || c.names == nil):
+			numeric = append(numeric, i)
+		}
+	}
+	if len(amounts) > 0 {
+		numeric = amounts
+	}
+	switch {
+	case len(numeric) == 1:
+		c.weight = numeric[0]
+	case len(numeric) > 1 && c.names == nil:
+		return errorAt(data[0].number, "has %d fields, and no header says what they are: use --weight 3 or --weight none for an edge list, --format adjacency for a vertex and its successors, or --format dense for a full matrix", c.width)
+	case len(numeric) > 1:
+		return errorAt(header, "%s and %s may both be the weight: choose with --weight, or use --weight none", c.heading(numeric[0]), c.heading(numeric[1]))
+	case c.width > 2:
+		p.note("no column seems to be a weight; --weight chooses one")
+	}
+	return nil
+}

@@ -1,0 +1,10 @@
+// Package graphio reads graphs, matrices, vectors and vertex sets from files as people have
+// them, and writes Matrix Market files and tables.
+//
+// [Read] tells the compression, the encoding and the format from the content: Matrix Market, edge
+// lists (SNAP, KONECT, CSV, TSV), DIMACS, TNTP, PRISM and Storm .tra, and SciPy's sparse .npz.
+// Where a file can be read in two ways, the error or a warning among [Graph.Notes] names the
+// dilap command's flag that settles it. [Options] has a field for each such flag.
+//
+// docs/formats.md is the reference for the formats.
+package graphio

@@ -1,0 +1,183 @@
+package graphio
+
+import (
+	"bytes"
+	"errors"
+	"math"
+	"regexp"
+	"strconv"
+	"strings"
+	"unsafe"
+)
+
+// view is text as a string that must not outlive it.
+func view(text []byte) string { return unsafe.String(unsafe.SliceData(text), len(text)) }
+
+var (
+	// Fortran writes D or Q for E, and drops the letter before an exponent of three digits.
+	fortranLetter = regexp.MustCompile(`[dDqQ]([-+]?\d+)$`)
+	fortranBare   = regexp.MustCompile(`([.,]\d+)([-+]\d{3})$`)
+	decimalNumber = regexp.MustCompile(`^[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?$`)
+	eitherMark    = regexp.MustCompile(`^[-+]?[1-9]\d{0,2}[.,]\d{3}$`)
+	groupedPoint  = regexp.MustCompile(`^[-+]?[1-9]\d{0,2}([, ']\d{3})+(\.\d*)?$`)
+	groupedComma  = regexp.MustCompile(`^[-+]?[1-9]\d{0,2}([. ']\d{3})+(,\d*)?$`)
+	typography    = strings.NewReplacer("−", "-", "\u00a0", " ", "\u202f", " ", "\u2009", " ", "’", "'")
+
+	errSyntax = errors.New("is not a number")
+	errRange  = errors.New("is outside the range of float64")
+)
+
+// parseNumber reads a number in any spelling, and returns the decimal mark that it shows, if any.
+// Under AutoDecimal, a lone comma or point is the decimal mark.
+func parseNumber(field []byte, mark Decimal) (float64, Decimal, error) {
+	text := view(trim(field))
+	if mark != DecimalComma {
+		if x, ok := plainNumber(text); ok {
+			return x, markOf(text), nil
+		}
+	}
+	if !strings.ContainsAny(text, "0123456789") {
+		if x, err := strconv.ParseFloat(text, 64); err == nil { // Inf or NaN
+			return x, AutoDecimal, nil
+		}
+		return 0, AutoDecimal, errSyntax
+	}
+	text = typography.Replace(text)
+	if !decimalNumber.MatchString(text) {
+		text = fortranBare.ReplaceAllString(fortranLetter.ReplaceAllString(text, "e$1"), "${1}e$2")
+	}
+	shown := markOf(text)
+	switch {
+	case decimalNumber.MatchString(text) && (mark == AutoDecimal || shown == AutoDecimal || shown == mark):
+	case mark != DecimalComma && groupedPoint.MatchString(text) && (mark == DecimalPoint || shown != DecimalComma || strings.Count(text, ",") > 1):
+		if shown != AutoDecimal {
+			shown = DecimalPoint
+		}
+		text = without(text, ", '")
+	case mark != DecimalPoint && groupedComma.MatchString(text):
+		text, shown = without(text, ". '"), DecimalComma
+	default:
+		return 0, AutoDecimal, errSyntax
+	}
+	x, err := strconv.ParseFloat(strings.Replace(text, ",", ".", 1), 64)
+	digits, _, _ := strings.Cut(strings.ToLower(text), "e")
+	if err != nil || x == 0 && strings.ContainsAny(digits, "123456789") {
+		return 0, shown, errRange
+	}
+	return x, shown, nil
+}
+
+// plainNumber reads a finite number as programs write it. It declines all that needs more care.
+func plainNumber(text string) (float64, bool) {
+	x, err := strconv.ParseFloat(text, 64)
+	if err != nil || !finite(x) || len(text) > 2 && (text[1]|0x20 == 'x' || text[2]|0x20 == 'x') || strings.IndexByte(text, '_') >= 0 {
+		return 0, false
+	}
+	return x, x != 0 || !strings.ContainsAny(text, "123456789")
+}
+
+// markOf returns the last point or comma of a number.
+func markOf(text string) Decimal {
+	switch point, comma := strings.LastIndexByte(text, '.'), strings.LastIndexByte(text, ','); {
+	case point > comma:
+		return DecimalPoint
+	case comma > point:
+		return DecimalComma
+	}
+	return AutoDecimal
+}
+
+func without(text, chars string) string {
+	return strings.Map(func(r rune) rune {
+		if strings.ContainsRune(chars, r) {
+			return -1
+		}
+		return r
+	}, text)
+}
+
+func finite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
+
+func isNumber(field []byte) bool {
+	_, _, err := parseNumber(field, AutoDecimal)
+	return err != errSyntax
+}
+
+// parseWhole reads a whole number, also where it is written as 12.0 or 1.2e+01.
+func parseWhole(field []byte) (int64, bool) {
+	if len(field) == 0 || !isDigit(field[0]) && field[0] != '-' {
+		return 0, false
+	}
+	if bytes.IndexAny(field, ".,eE") < 0 {
+		n, err := strconv.ParseInt(view(field), 10, 64)
+		return n, err == nil
+	}
+	if eitherMark.Match(field) && !bytes.HasSuffix(field, []byte(".000")) {
+		return 0, false
+	}
+	x, _, err := parseNumber(field, AutoDecimal)
+	return int64(x), err == nil && x == math.Trunc(x) && math.Abs(x) < 1<<53
+}
+
+// parseCounts reads fields that are all whole numbers and not negative.
+func parseCounts(fields [][]byte) ([]int64, bool) {
+	counts := make([]int64, len(fields))
+	for i, f := range fields {
+		var ok bool
+		if counts[i], ok = parseWhole(f); !ok || counts[i] < 0 {
+			return nil, false
+		}
+	}
+	return counts, true
+}
+
+// numberReader holds the values of one file to one decimal mark.
+type numberReader struct {
+	mark         Decimal
+	point, comma int  // the first line with each mark
+	doubt        line // the first value such as 1,234
+	sure         bool // a comma that cannot group thousands was seen
+}
+
+// value reads a number of the current line. It may be infinite, but is never NaN.
+func (s *scanner) value(field []byte) (float64, error) {
+	n := &s.numbers
+	x, shown, err := parseNumber(field, n.mark)
+	switch {
+	case len(field) == 0:
+		return 0, s.errorf("a value is missing")
+	case err == errSyntax && isNumber(field):
+		return 0, s.errorf("%s is not a number under --decimal %s", show(field), n.mark)
+	case err != nil:
+		return 0, s.errorf("%s %v", show(field), err)
+	case math.IsNaN(x):
+		return 0, s.errorf("%s %v", show(field), errSyntax)
+	case shown == DecimalPoint && n.point == 0:
+		n.point = s.number
+	case shown == DecimalComma && !n.sure:
+		if n.comma == 0 {
+			n.comma, n.doubt = s.number, line{s.number, bytes.Clone(field)}
+		}
+		n.sure = !eitherMark.Match(field)
+	}
+	return x, nil
+}
+
+// finish returns the error that ended the text, or else any doubt about its decimal mark.
+func (s *scanner) finish() error {
+	n := &s.numbers
+	switch {
+	case s.err != nil:
+		return s.err
+	case n.mark != AutoDecimal || n.comma == 0:
+	case n.point > 0:
+		return errorAt(n.comma, "the comma in %s seems decimal, but line %d has a decimal point: --decimal point or --decimal comma says which mark is decimal, and which groups thousands", show(n.doubt.text), n.point)
+	case n.sure:
+		s.note("read with decimal commas")
+	case s.opt.Delimiter == Semicolon:
+		s.warn("line %d: the comma in %s was read as decimal; if it groups thousands, use --decimal point", n.comma, show(n.doubt.text))
+	default:
+		return errorAt(n.comma, "the comma in %s may be decimal or may group thousands: use --decimal comma or --decimal point", show(n.doubt.text))
+	}
+	return nil
+}

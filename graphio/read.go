@@ -1,0 +1,269 @@
+package graphio
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"regexp"
+	"slices"
+	"strings"
+)
+
+// Read parses a graph or a matrix in any of the formats, plain or compressed with gzip or bzip2.
+// A fault of the content is a [*ParseError]; a failure of r is returned as it is.
+func Read(r io.Reader, opt Options) (*Graph, error) {
+	opt, err := opt.resolve()
+	if err != nil {
+		return nil, err
+	}
+	whole := randomAccess(r)
+	b, err := decompress(r, opt.MaxBytes)
+	if err != nil {
+		return nil, err
+	}
+	p := &parser{Graph: &Graph{Format: opt.Format}}
+	if magic, _ := b.Peek(len(zipMagic)); opt.Format == NPZ || string(magic) == zipMagic {
+		p.scanner = &scanner{remarks: &remarks{}, opt: opt}
+		err = p.readNPZ(b, whole)
+	} else if p.scanner, err = newScanner(b, opt, &remarks{}); err == nil {
+		err = p.readText()
+	}
+	if err == nil {
+		err = p.complete()
+	}
+	if err != nil {
+		return nil, err
+	}
+	return p.Graph, nil
+}
+
+// ReadFile is [Read] on the named file, or on standard input if path is "-".
+func ReadFile(path string, opt Options) (*Graph, error) {
+	g, err := withFile(path, func(r io.Reader) (*Graph, error) { return Read(r, opt) })
+	if err != nil {
+		return nil, err
+	}
+	if fault, ok := errors.AsType[*ParseError](g.fault); ok && path != "-" {
+		fault.Path = path
+	}
+	return g, nil
+}
+
+// parser fills in a Graph from the lines of a file.
+type parser struct {
+	*scanner
+	*Graph
+	title   string  // the format in words
+	mirror  float64 // if not 0, each entry stands for its mirror image times this too
+	headed  bool    // an edge list has column names
+	choices bool    // the format has columns for Options to choose from
+}
+
+func (p *parser) readText() error {
+	if len(p.sample()) == 0 && p.Format == AutoFormat && p.banner() == nil {
+		return errorAt(0, "the file holds no data")
+	}
+	p.delimiter(p.delimiterSample())
+	if p.Format == AutoFormat {
+		var err error
+		if p.Format, err = p.detect(); err != nil {
+			return err
+		}
+	}
+	var err error
+	switch p.Format {
+	case MatrixMarket:
+		err = p.readMatrixMarket()
+	case DIMACS:
+		err = p.readDIMACS()
+	case TNTP:
+		err = p.readTNTP()
+	case Transitions:
+		err = p.readTransitions()
+	case AdjacencyList:
+		err = p.readAdjacency()
+	case Dense:
+		err = p.readDense()
+	default:
+		err = p.readEdges()
+	}
+	if p.err != nil || err == nil { // a failed read also looks like a file cut short
+		return p.finish()
+	}
+	return err
+}
+
+// delimiterSample leaves out the lines that may be comments, unless there is little else.
+func (s *scanner) delimiterSample() []line {
+	if plain := s.plainSample(); len(plain) > 0 {
+		return plain
+	}
+	return s.sample()
+}
+
+var otherFormats = regexp.MustCompile(`(?i)^(<\?xml|<graphml|<gexf|<!doctype|<html|\*vertices\s|\*network\s|(strict\s+)?(di)?graph(\s+\S+)?\s*[\[{]|[\[{]\s*(["\[{]|$)|version https://git-lfs)`)
+
+// detect tells the format of a text from its first lines.
+func (p *parser) detect() (Format, error) {
+	if p.banner() != nil {
+		return MatrixMarket, nil
+	}
+	lines := p.plainSample()
+	if len(lines) == 0 {
+		return EdgeList, nil
+	}
+	d := p.opt.Delimiter
+	first := trim(lines[0].text)
+	switch {
+	case otherFormats.Match(first):
+		return 0, errorAt(lines[0].number, "%s begins a format that is not supported (XML, JSON, GML, DOT, Pajek, a web page or a Git LFS pointer): save the graph as an edge list, or use --format edges if it is one", show(first))
+	case slices.ContainsFunc(lines[:min(len(lines), 10)], func(l line) bool { return tntpTag.Match(l.text) }):
+		return TNTP, nil
+	case looksDIMACS(lines, d):
+		return DIMACS, nil
+	case p.looksTransitions(lines):
+		return Transitions, nil
+	}
+	if len(lines) > 1 && p.opt.Header == Auto {
+		size, ok := parseCounts(words(nil, first, d))
+		if body := words(nil, lines[1].text, d); ok && len(size) == 3 && size[0] == size[1] && len(body) == 2 && allNumbers(body) {
+			return MatrixMarket, nil
+		}
+	}
+	return EdgeList, nil
+}
+
+// complete applies the options that are the same for all formats, and sums up.
+func (p *parser) complete() error {
+	g, opt := p.Graph, p.opt
+	if !p.choices && (opt.Source != "" || opt.Target != "" || opt.Weight != "" && opt.Weight != none) {
+		return errorAt(0, "--source, --target and --weight choose columns, but this file (%s) has none to choose from", p.title)
+	}
+	rows, cols := g.Dims()
+	if opt.Undirected && p.mirror == 0 {
+		if rows != cols {
+			return errorAt(0, "--undirected needs a square matrix, not %d×%d", rows, cols)
+		}
+		p.mirror = 1
+		p.note("each edge stands for both directions")
+	}
+	if p.mirror != 0 && !g.entries.mirror(p.mirror, opt.MaxEdges) {
+		return errorAt(0, "with both directions, there are more than the limit of %d entries (--max-edges)", opt.MaxEdges)
+	}
+	if opt.Weight == none {
+		g.entries.dropValues()
+	}
+	if opt.Reverse {
+		g.entries.transpose()
+		if g.reversed = true; rows != cols {
+			g.Vertices.count, g.cols = cols, rows
+		}
+		p.note("reversed: the file's entry (u, v) is taken as (v, u)")
+	}
+	g.classify(opt.As, p.remarks)
+	size := fmt.Sprintf("%d vertices", rows)
+	if rows != cols {
+		size = fmt.Sprintf("%d×%d", rows, cols)
+	}
+	g.Notes = append([]Note{{Text: fmt.Sprintf("read as %s: %s, %d entries", p.title, size, g.entries.count)}}, p.notes...)
+	return nil
+}
+
+func (p *parser) checkVertices(n int64) error {
+	if n > int64(p.opt.MaxVertices) {
+		return p.errorf("%d vertices are more than the limit of %d (--max-vertices)", n, p.opt.MaxVertices)
+	}
+	return nil
+}
+
+func (p *parser) checkEdges(n int64) error {
+	if n > int64(p.opt.MaxEdges) {
+		return p.errorf("%d entries are more than the limit of %d (--max-edges)", n, p.opt.MaxEdges)
+	}
+	return nil
+}
+
+// declare takes the sizes that a header claims. It allocates nothing for them.
+func (p *parser) declare(rows, cols, entries int64, first int) error {
+	if err := p.checkVertices(max(rows, cols)); err != nil {
+		return err
+	}
+	p.Vertices, p.cols = Numbered(int(rows), first), int(cols)
+	return p.checkEdges(entries)
+}
+
+func (p *parser) add(i, j int32, x float64) error {
+	if p.entries.count >= p.opt.MaxEdges {
+		return p.errorf("there are more than the limit of %d entries (--max-edges)", p.opt.MaxEdges)
+	}
+	p.entries.add(i, j, x)
+	return nil
+}
+
+// index reads one of n numbers counted from base, and returns it counted from 0.
+func (p *parser) index(field []byte, base, n int64) (int32, error) {
+	i, ok := parseWhole(field)
+	if !ok {
+		return 0, p.errorf("%s is not an index", show(field))
+	}
+	if i < base || i-base >= n {
+		return 0, p.errorf("index %d is outside %d to %d", i, base, base+n-1)
+	}
+	return int32(i - base), nil
+}
+
+// weight reads the value of the entry whose ends are given. It must be finite.
+func (p *parser) entryValue(from, to, field []byte, signed bool) (float64, error) {
+	x, err := p.value(field)
+	var fault string
+	switch parse, failed := errors.AsType[*ParseError](err); {
+	case failed:
+		fault = parse.Reason
+	case !finite(x):
+		fault = show(field) + " is not finite"
+	case x < 0 && !signed:
+		fault = fmt.Sprintf("the weight %g is negative (--weight none ignores weights; --as matrix reads a system matrix)", x)
+	default:
+		return x, nil
+	}
+	return 0, p.errorf("entry (%s, %s): %s", from, to, fault)
+}
+
+// addNumbered adds the entry of a line that readPlain declined.
+func (p *parser) addNumbered(f *plainLines, from, to, value []byte) error {
+	i, err := p.index(from, f.base, f.rows)
+	if err != nil {
+		return err
+	}
+	j, err := p.index(to, f.base, f.cols)
+	if err != nil {
+		return err
+	}
+	x := 1.0
+	if value != nil {
+		if x, err = p.entryValue(from, to, value, f.signed); err != nil {
+			return err
+		}
+	}
+	return p.add(i, j, x)
+}
+
+// signed reports whether a list of edges may hold negative values.
+func (p *parser) signed() bool { return p.opt.As == System || p.opt.Weight == none }
+
+// checkCount compares the entries read with the number that the header on the given line declares.
+func (p *parser) checkCount(declared int64, header int) error {
+	if got := int64(p.entries.count); got != declared {
+		return p.errorf("the file ends after %d entries, but line %d declares %d", got, header, declared)
+	}
+	return nil
+}
+
+func (p *parser) tooMany(declared int64, header int) error {
+	return p.errorf("there are more entries than the %d that line %d declares", declared, header)
+}
+
+func lower(text []byte) string { return strings.ToLower(string(text)) }
+
+func join(fields [][]byte) []byte { return bytes.Join(fields, []byte(" ")) }

@@ -1,0 +1,105 @@
+package graphio
+
+// readAdjacency reads lines that hold a vertex and then its successors.
+func (p *parser) readAdjacency() error {
+	p.title = "an adjacency list"
+	names := naming{parser: p}
+	for skip := p.opt.Header == Yes; ; skip = false {
+		fields, err := p.nextRecord(func([][]byte) bool { return false })
+		if err != nil {
+			return err
+		}
+		if fields == nil {
+			break
+		}
+		if skip {
+			continue
+		}
+		from := fields[0]
+		if n := len(from); n > 1 && from[n-1] == ':' {
+			from = from[:n-1]
+		}
+		if len(fields) == 1 {
+			i, _, err := names.pair(from, from)
+			if err != nil {
+				return err
+			}
+			names.lone = append(names.lone, i)
+			if err := p.checkVertices(int64(len(names.lone))); err != nil {
+				return err
+			}
+		}
+		for _, to := range fields[1:] {
+			i, j, err := names.pair(from, to)
+			if err == nil {
+				err = p.add(i, j, 1)
+			}
+			if err != nil {
+				return err
+			}
+		}
+	}
+	var err error
+	p.Vertices, err = names.settle()
+	p.cols = p.Vertices.Len()
+	return err
+}
+
+// nextRecord returns the fields of the next line of a table, or nil at the end. A line that begins
+// with a comment mark run into a word is data if isData says so.
+func (s *scanner) nextRecord(isData func(fields [][]byte) bool) ([][]byte, error) {
+	d := s.opt.Delimiter
+	for {
+		text, ok := s.next()
+		if !ok {
+			return nil, s.err
+		}
+		trimmed := trim(text)
+		if isEmptyRow(trimmed) || s.isComment(trimmed) {
+			continue
+		}
+		if s.maybeComment(trimmed) {
+			if s.fields, _ = split(s.fields[:0], text, d); !isData(s.fields) {
+				continue
+			}
+		}
+		if fields, err := s.record(text, d); err != nil || len(fields) > 0 {
+			return fields, err
+		}
+	}
+}
+
+// readDense reads a full matrix, one row a line.
+func (p *parser) readDense() error {
+	p.title = "a full matrix"
+	rows, cols := 0, 0
+	for skip := p.opt.Header == Yes; ; skip = false {
+		fields, err := p.nextRecord(func([][]byte) bool { return false })
+		switch {
+		case err != nil:
+			return err
+		case fields == nil:
+			return p.declare(int64(rows), int64(cols), 0, 1)
+		case skip:
+			continue
+		case rows > 0 && len(fields) != cols:
+			return p.errorf("has %d values, but the rows before it have %d", len(fields), cols)
+		}
+		rows, cols = rows+1, len(fields)
+		if err := p.checkVertices(int64(max(rows, cols))); err != nil {
+			return err
+		}
+		for j, field := range fields {
+			x, err := p.value(field)
+			if err == nil && !finite(x) {
+				err = p.errorf("entry (%d, %d): %s is not finite", rows, j+1, show(field))
+			}
+			if err == nil && x != 0 {
+				err = p.add(int32(rows-1), int32(j), x)
+			}
+			if err != nil {
+				return err
+			}
+		}
+	}
+}

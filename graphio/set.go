@@ -1,0 +1,111 @@
+package graphio
+
+import (
+	"io"
+	"slices"
+	"strings"
+)
+
+// ParseSet returns the vertices that text lists: "a,b,c", or "@path" for those that [ReadSet]
+// finds in a file. Names with commas go in double quotes, as does one that begins with @.
+// The result keeps their order, has no repeats and is never empty.
+func ParseSet(text string, v Vertices, opt Options) ([]int, error) {
+	if path, ok := strings.CutPrefix(text, "@"); ok {
+		return withFile(path, func(r io.Reader) ([]int, error) { return ReadSet(r, v, opt) })
+	}
+	set := vertexSet{vertices: v}
+	names := fieldsOf([]byte(text), Comma)
+	if _, whole := v.Index(text); whole && v.names != nil && slices.ContainsFunc(names, set.lacks) {
+		names = [][]byte{[]byte(text)}
+	}
+	for _, name := range names {
+		if err := set.add(name, 0); err != nil {
+			return nil, err
+		}
+	}
+	return set.result()
+}
+
+// ReadSet reads vertices, one a line, or from the vertex column of a table with a header.
+// The result keeps their order, has no repeats and is never empty.
+func ReadSet(r io.Reader, v Vertices, opt Options) ([]int, error) {
+	s, err := openCompanion(r, opt)
+	if err != nil {
+		return nil, err
+	}
+	set := vertexSet{vertices: v}
+	d, column := s.delimiter(s.delimiterSample()), -1
+	lines := s.sample()
+	for _, r := range rowsOf(lines[:min(len(lines), mostTitles)], d) {
+		if at := slices.IndexFunc(lines, func(l line) bool { return l.number == r.number }); !set.lacks(lines[at].text) || !slices.ContainsFunc(r.fields, set.lacks) {
+			break
+		}
+		if i := slices.IndexFunc(r.fields, func(f []byte) bool { return len(f) > 0 && isVertexHeading(f) }); i >= 0 && (d != Space || len(r.fields) <= 2) {
+			s.skipThrough(r.number)
+			column = i
+			break
+		}
+	}
+	if d == Space && column < 0 {
+		d = Tab // "1 5" is more likely a vertex with a value, or a name, than two vertices
+	}
+	for text, ok := s.next(); ok; text, ok = s.next() {
+		trimmed := trim(text)
+		whole := (v.names != nil || d != Comma) && !set.lacks(trimmed)
+		if whole && trimmed[0] != '"' {
+			_ = set.add(trimmed, s.number) // it was just found
+			continue
+		}
+		if isEmptyRow(trimmed) || s.isComment(trimmed) || marked(trimmed) && set.lacks(fieldsOf(trimmed, d)[0]) && !percentCode.Match(trimmed) {
+			continue
+		}
+		fields, err := s.record(text, d)
+		switch {
+		case err != nil:
+			return nil, err
+		case column < 0 && len(fields) != 1:
+			return nil, s.errorf("%s is not one vertex: a set has one a line, or a header that names the column \"vertex\"", show(join(fields)))
+		case column >= len(fields):
+			return nil, s.errorf("a vertex name is missing")
+		}
+		if err := set.add(fields[max(column, 0)], s.number); err != nil {
+			return nil, err
+		}
+	}
+	if s.err != nil {
+		return nil, s.err
+	}
+	return set.result()
+}
+
+type vertexSet struct {
+	vertices Vertices
+	members  []int
+	seen     []bool
+}
+
+func (s *vertexSet) lacks(name []byte) bool {
+	_, ok := s.vertices.findCell(name)
+	return !ok
+}
+
+func (s *vertexSet) add(name []byte, line int) error {
+	i, ok := s.vertices.findCell(name)
+	if !ok {
+		return errorAt(line, "%s", s.vertices.unknown(name))
+	}
+	if s.seen == nil {
+		s.seen = make([]bool, s.vertices.Len())
+	}
+	if !s.seen[i] {
+		s.seen[i], s.members = true, append(s.members, i)
+	}
+	return nil
+}
+
+func (s *vertexSet) result() ([]int, error) {
+	if len(s.members) == 0 {
+		return nil, errorAt(0, "the set is empty")
+	}
+	return s.members, nil
+}

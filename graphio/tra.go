@@ -1,0 +1,157 @@
+package graphio
+
+import (
+	"bytes"
+	"math"
+	"regexp"
+	"slices"
+	"strings"
+)
+
+var (
+	prismComment = regexp.MustCompile(`(?i)^\s*#\s*Transitions\s*\((\w+)\)`)
+	modelTypes   = []string{"dtmc", "ctmc", "mdp", "ma", "pomdp", "ctmdp", "smg"}
+)
+
+// prismType returns the model type that PRISM's opening comment names, and its line.
+func (p *parser) prismType() (string, int) {
+	for _, l := range p.ahead[:min(len(p.ahead), 10)] {
+		if match := prismComment.FindSubmatch(l.text); match != nil {
+			return lower(match[1]), l.number
+		}
+	}
+	return "", 0
+}
+
+func (p *parser) looksTransitions(lines []line) bool {
+	d := p.opt.Delimiter
+	first := words(nil, lines[0].text, d)
+	if model, _ := p.prismType(); model != "" || len(first) == 1 && slices.Contains(modelTypes, lower(first[0])) {
+		return true
+	}
+	if len(lines) < 2 || p.opt.Header != Auto || p.konect() != nil {
+		return false
+	}
+	second := words(nil, lines[1].text, d)
+	if len(first) == 2 && len(second) == 2 {
+		return lower(first[0]) == "states" && lower(second[0]) == "transitions"
+	}
+	// A line of counts is shorter than the transitions, which begin at a state below the first count.
+	size, ok := parseCounts(first)
+	if !ok || len(size) < 2 || len(size) > 3 || len(second) <= len(size) || len(second) > len(size)+2 {
+		return false
+	}
+	return !slices.ContainsFunc(lines[1:], func(l line) bool {
+		fields := words(nil, l.text, d)
+		return len(fields) <= len(size) || len(fields) > len(size)+1 && isNumber(fields[len(size)+1])
+	}) && size[len(size)-1] >= int64(len(lines)-1)/2
+}
+
+// readTransitions reads "source target value [action]" under the header of PRISM, Storm or MRMC.
+func (p *parser) readTransitions() error {
+	d := p.opt.Delimiter
+	model, at := p.prismType()
+	fields, ok := p.nextWords(d)
+	if ok && len(fields) == 1 && !isNumber(fields[0]) {
+		model, at = lower(fields[0]), p.number
+		fields, ok = p.nextWords(d)
+	} else if _, counts := parseCounts(fields); counts && len(fields) == 3 && model == "" && p.nextIsWide(d) {
+		return p.errorf("three counts and longer lines after them mark the .tra file of an MDP, whose choices make it no Markov chain: export the chain that a strategy induces (or use --format edges or --format adjacency)")
+	}
+	switch p.title = "a .tra file"; model {
+	case "dtmc":
+		p.Time, p.title = Discrete, "a .tra file (discrete time)"
+	case "ctmc":
+		p.Time, p.title = Continuous, "a .tra file (continuous time)"
+	case "":
+	default:
+		return errorAt(at, "a model of type %s is not a Markov chain: only DTMC and CTMC can be read; of an MDP, export the chain that a strategy induces", show(strings.ToUpper(model)))
+	}
+	f := plainLines{sep: d.char(), rows: int64(p.opt.MaxVertices), valued: true, signed: p.signed(), most: p.opt.MaxEdges}
+	header := p.number
+	var size []int64
+	if ok && len(fields) == 2 {
+		var err error
+		if size, err = p.readStateCounts(fields); err != nil {
+			return err
+		}
+		f.rows, f.most = size[0]+1, int(size[1]) // one spare, for files that count from 1
+		fields, ok = p.nextWords(d)
+	}
+	for f.cols = f.rows; ok; fields, ok = p.nextWords(d) {
+		if size != nil && p.entries.count == f.most {
+			return p.tooMany(size[1], header)
+		}
+		if err := p.addTransition(&f, fields, size); err != nil {
+			return err
+		}
+		p.readPlain(&p.entries, &f)
+	}
+	lo, hi := p.entries.span()
+	if size == nil {
+		p.Vertices, p.cols = Numbered(int(hi)+1, 0), int(hi)+1
+		return nil
+	}
+	if int64(hi) == size[0] {
+		if lo == 0 {
+			return errorAt(header, "declares %d states, but both 0 and %d occur", size[0], hi)
+		}
+		p.entries.renumber(func(i int32) int32 { return i - 1 })
+		p.Vertices.first = 1
+		p.note("the states count from 1")
+	} else if lo > 0 {
+		p.warn("state 0 has no transition, but the states were taken to count from 0, as in PRISM; --format edges --header yes keeps only the states that occur")
+	}
+	return p.checkCount(size[1], header)
+}
+
+func (p *parser) nextIsWide(d Delimiter) bool {
+	lines := p.plainSample()
+	if len(lines) == 0 {
+		return false
+	}
+	fields := words(nil, lines[0].text, d)
+	return len(fields) > 3 && isNumber(fields[3])
+}
+
+// readStateCounts reads "n m", or "STATES n" and "TRANSITIONS m".
+func (p *parser) readStateCounts(fields [][]byte) ([]int64, error) {
+	if lower(fields[0]) == "states" {
+		states := bytes.Clone(fields[1])
+		if fields, _ = p.nextWords(p.opt.Delimiter); len(fields) != 2 || lower(fields[0]) != "transitions" {
+			return nil, p.errorf("want TRANSITIONS and their number")
+		}
+		fields[0] = states
+	}
+	size, ok := parseCounts(fields)
+	if !ok {
+		return nil, p.errorf("%s is not the numbers of states and transitions", show(join(fields)))
+	}
+	return size, p.declare(size[0], size[0], size[1], 0)
+}
+
+func (p *parser) addTransition(f *plainLines, fields [][]byte, size []int64) error {
+	if len(fields) < 3 || len(fields) > 4 || len(fields) == 4 && isNumber(fields[3]) {
+		return p.errorf("%s is not a source, a target, a value and perhaps an action; the choices of an MDP cannot be read", show(join(fields)))
+	}
+	for _, field := range fields[:2] {
+		state, _ := parseWhole(field)
+		if size != nil && state > size[0] {
+			return p.errorf("state %d is not among the %d that are declared", state, size[0])
+		}
+		if err := p.checkVertices(min(state, math.MaxInt64-1) + 1); err != nil && size == nil {
+			return err
+		}
+	}
+	top, bottom, exact := bytes.Cut(fields[2], []byte("/"))
+	if err := p.addNumbered(f, fields[0], fields[1], top); err != nil || !exact {
+		return err
+	}
+	// Exact engines write fractions.
+	divisor, err := p.value(bottom)
+	if err != nil || divisor < 1 || !finite(divisor) {
+		return p.errorf("%s is not a fraction", show(fields[2]))
+	}
+	p.entries.divideLast(divisor)
+	return nil
+}
