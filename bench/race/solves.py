@@ -1,0 +1,114 @@
+"""The race on L x = b: dilap with its default options, against the best peer for each graph."""
+from dataclasses import dataclass
+from typing import Sequence
+
+import numpy as np
+from scipy.sparse import diags
+
+from limited import PeerError
+from peers import ACCEPTED, MULTIGRID, PEERS, TOLERANCE, Grounded
+from product import Dilap, DilapError, Graph
+from report import Report, number, progress, spread
+
+PATIENCE = 6  # a peer is stopped at this multiple of dilap's time, and then counted at that limit
+SETUP_PATIENCE = 15  # the same for a multigrid set-up, when only its solve phase is compared
+CLOSE = 1.25  # a peer within this factor of the lead runs on, and gets a second try
+
+
+@dataclass
+class Duel:
+    """dilap's time against that of the best peer so far."""
+    ours: float
+    theirs: float
+    peer: str | None = None  # None while theirs is only the limit
+
+    @property
+    def ratio(self) -> float:
+        return self.theirs / self.ours
+
+    def offer(self, peer: str, seconds: float) -> None:
+        if seconds < self.theirs:
+            self.peer, self.theirs = peer, seconds
+
+    def cells(self) -> list[str]:
+        bound = "" if self.peer else "> "
+        return [number(self.ours), self.peer or "none", bound + number(self.theirs), f"{bound}{self.ratio:.2f}"]
+
+
+@dataclass(frozen=True)
+class Heat:
+    family: str
+    applications: int
+    residual: float
+    whole: Duel
+    repeat: Duel | None  # None unless asked for, and some multigrid set-up reached the residual
+
+
+def run_heat(dilap: Dilap, family: str, graph: Graph, repeat: bool) -> Heat:
+    w = graph.weights
+    laplacian = (diags(w @ np.ones(w.shape[0])) - w.T).tocsr()
+    b = np.random.default_rng(1).normal(size=w.shape[0])
+    b -= b.mean()
+    rhs = dilap.scratch / "rhs.txt"
+    rhs.write_text("\n".join(map(repr, b.tolist())) + "\n")
+
+    flags = ["--rhs", str(rhs), "--tol", str(TOLERANCE), *(["--repeat", "1"] if repeat else [])]
+    answers = [dilap.answer("solve", graph, *flags) for _ in range(2)]
+    residual = float(np.max([np.linalg.norm(b - laplacian @ a.x) for a in answers]) / np.linalg.norm(b))
+    if not residual <= ACCEPTED:
+        raise DilapError(f"the residual is {residual:.1e}")
+    ours = min(a.seconds for a in answers)
+    whole, phase = Duel(ours, PATIENCE * ours), None
+    if repeat:
+        repeats = [a.repeat_seconds for a in answers if a.repeat_seconds]
+        if not repeats:
+            raise DilapError("the report has no repeat_seconds")
+        phase = Duel(min(repeats), np.inf)
+
+    system = Grounded(laplacian, b)
+
+    def contends(peer: str) -> tuple[float, float]:
+        """Run a peer, and return its times in the two duels."""
+        timed = phase if peer in MULTIGRID else None
+        phases = (SETUP_PATIENCE * ours, min(CLOSE * timed.theirs, SETUP_PATIENCE * ours)) if timed else ()
+        timing = system.attempt(peer, CLOSE * whole.theirs, *phases)
+        if not timing:
+            return np.inf, np.inf
+        whole.offer(peer, timing.total)
+        if timed:
+            timed.offer(peer, timing.solve)
+        return timing.total, timing.solve if timed else np.inf
+
+    for peer, (total, solve) in {peer: contends(peer) for peer in PEERS}.items():
+        if total < CLOSE * whole.theirs or phase and solve < CLOSE * phase.theirs:
+            contends(peer)
+    return Heat(family, answers[0].applications, residual, whole, phase if phase and phase.peer else None)
+
+
+def race(dilap: Dilap, families: Sequence[str], vertices: int, report: Report,
+         shuffle: bool = False, repeat: bool = False) -> list[Heat]:
+    heats = []
+    for family in families:
+        try:
+            heats.append(run_heat(dilap, family, dilap.generate(family, vertices, shuffle), repeat))
+            progress(f"{family:11} {'  '.join(heats[-1].whole.cells())}")
+        except (DilapError, PeerError) as error:
+            report.fail(f"{family}: {error}")
+    return heats
+
+
+def race_table(title: str, heats: Sequence[Heat], report: Report) -> None:
+    report.table(
+        title, ["family", "dilap, s", "best peer", "peer, s", "peer / dilap", "applications", "residual"],
+        [[h.family, *h.whole.cells(), h.applications, f"{h.residual:.0e}"] for h in heats],
+        f"{spread([h.whole.ratio for h in heats])} One thread, best of two. "
+        f"A peer that has no answer at {PATIENCE} times dilap's time counts at that limit.")
+
+
+def repeat_table(title: str, heats: Sequence[Heat], report: Report) -> None:
+    note = spread([h.repeat.ratio for h in heats if h.repeat])
+    if absent := [h.family for h in heats if not h.repeat]:
+        note += (f" Left out, since no BoomerAMG set-up answered with each phase held to {SETUP_PATIENCE} times"
+                 f" dilap's set-up plus solve: {', '.join(absent)}.")
+    report.table(title, ["family", "dilap, s", "best BoomerAMG", "its solve phase, s", "peer / dilap"],
+                 [[h.family, *h.repeat.cells()] for h in heats if h.repeat], note)
