@@ -19,6 +19,7 @@ var benchShapes = []struct {
 	{"level/3e2", func() Rows { return benchLevel(300, 1000, 1000) }},
 	{"level/1e4", func() Rows { return benchLevel(10_000, 40_000, 2000) }},
 	{"level/5e5", func() Rows { return benchLevel(500_000, 2_000_000, 100_000) }},
+	{"coupling/3e5", func() Rows { return benchCoupling(300_000) }},
 	{"block/1e5", func() Rows {
 		rng := seeded(1)
 		return asLaplacian(rng, scatteredRows(rng, 100_000, 100_000, func(int) int { return max(0, rng.IntN(6)-2) }))
@@ -41,6 +42,23 @@ func benchLevel(rows, cols, band int) Rows {
 		func(i, _ int) int { return (i*(cols/rows) + rng.IntN(band)) % cols })
 }
 
+// benchCoupling joins a level of a mesh to the later ones, each of which is in the mesh's order.
+func benchCoupling(rows int) Rows {
+	const levels = 30
+	rng, size, first := seeded(1), make([]int, levels), make([]int, levels+1)
+	for l := range size {
+		size[l] = rows * 3 / 4
+		if l > 0 {
+			size[l] = size[l-1] * 3 / 4
+		}
+		first[l+1] = first[l] + size[l]
+	}
+	return makeRows(rng, rows, first[levels], func(int) int { return 2 + rng.IntN(10) }, func(i, _ int) int {
+		l, near := min(levels-1, int(3*rng.ExpFloat64())), (i+400*rng.IntN(5)+rng.IntN(4))%rows
+		return first[l] + int(float64(near)/float64(rows)*float64(size[l]))
+	})
+}
+
 func reportPer(b *testing.B, n int, unit string) {
 	b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N)/float64(n), "ns/"+unit)
 }
@@ -56,7 +74,7 @@ func BenchmarkResidual(b *testing.B) {
 		onEachWidth(b, shape.name, func(b *testing.B, r *Runner) {
 			a := mustPack(b, r, shape.make())
 			x, rhs := randomVector(seeded(2), a.cols*r.Width()), randomVector(seeded(3), a.rows*r.Width())
-			dst := slices.Clone(rhs)
+			dst := randomVector(seeded(4), len(rhs))
 			for b.Loop() {
 				r.Residual(dst, a, x, rhs)
 			}

@@ -1,3 +1,5 @@
+//go:build !netlib
+
 package dilap
 
 const netlib = false

@@ -2,7 +2,12 @@
 
 package dilap
 
-import "github.com/dilap/dilap/internal/isa"
+import (
+	"math"
+	"unsafe"
+
+	"github.com/dilap/dilap/internal/isa"
+)
 
 // Each function here gives whole groups of eight to the assembly, and the rest to its twin.
 // It tells the race detector what the assembly touches; for x in the sparse kernels, the window does.
@@ -64,6 +69,7 @@ func span(index []int32) (lo, hi int32) {
 	m, _ := whole(len(index))
 	lo, hi = spanGo(index[m:])
 	if m > 0 {
+		raceRead(index[:m])
 		var bounds [2][Lanes]int32
 		spanAVX(&bounds, index[:m])
 		for l := range Lanes {
@@ -71,6 +77,19 @@ func span(index []int32) (lo, hi int32) {
 		}
 	}
 	return lo, hi
+}
+
+func fillSlices[I column](s *stream[I], in *Rows, base int32) {
+	lo, hi := in.Start[0], in.Start[len(in.Start)-1]
+	if m, _ := whole(len(s.value)); m == 0 || hi-lo > math.MaxInt32 {
+		fillSlicesGo(s, in, base)
+		return
+	}
+	cols, from := in.Index[lo:hi], in.Value[lo:hi]
+	raceRead(cols)
+	raceRead(from)
+	near := unsafe.Sizeof(s.index[0]) == 2
+	fillSlicesAVX(s.head, unsafe.Pointer(&s.index[0]), s.value, in.Start, cols, from, in.sign(), base, near)
 }
 
 func finish(dst, sums, x, diagonal, b, d []float64, width int) {

@@ -26,3 +26,5 @@ func dot(x, y []float64) float64                           { return dotGo(x, y) 
 func axpy(dst []float64, a float64, x []float64)           { axpyGo(dst, a, x) }
 func span(index []int32) (lo, hi int32)                    { return spanGo(index) }
 func tile(c, a, b []float64, s *tileShape)                 { tileGo(c, a, b, s) }
+
+func fillSlices[I column](s *stream[I], in *Rows, base int32) { fillSlicesGo(s, in, base) }

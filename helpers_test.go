@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/dilap/dilap/internal/isa"
+	"github.com/dilap/dilap/internal/mem"
 )
 
 var widths = []int{1, Lanes}
@@ -14,7 +15,7 @@ var widths = []int{1, Lanes}
 func seeded(seed uint64) *rand.Rand { return rand.New(rand.NewPCG(seed, 1)) }
 
 func randomVector(rng *rand.Rand, n int) []float64 {
-	v := make([]float64, n)
+	v := mem.Make[float64](n)
 	for i := range v {
 		v[i] = 2*rng.Float64() - 1
 	}

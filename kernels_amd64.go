@@ -2,6 +2,8 @@
 
 package dilap
 
+import "unsafe"
+
 // The assembly kernels. With wide they work on eight interleaved vectors, and with zmm they use AVX-512.
 
 //go:noescape
@@ -48,3 +50,6 @@ func axpyAVX(dst []float64, a float64, x []float64, zmm bool)
 
 //go:noescape
 func dotAVX(x, y []float64) float64
+
+//go:noescape
+func fillSlicesAVX(head []uint16, index unsafe.Pointer, value []float64, start []int, cols []int32, from []float64, sign float64, base int32, near bool)

@@ -314,25 +314,3 @@ done:
 	VMOVUPD Y1, 32(SUMS)
 	VZEROUPPER
 	RET
-
-// func spanAVX(bounds *[2][Lanes]int32, index []int32)
-// It sets each lane's least and greatest index. The length is a positive multiple of 8.
-TEXT ·spanAVX(SB), NOSPLIT, $0-32
-	MOVQ    bounds+0(FP), AX
-	MOVQ    index_base+8(FP), INDEX
-	MOVQ    index_len+16(FP), END
-	XORL    AT, AT
-	VMOVDQU (INDEX), Y0
-	VMOVDQA Y0, Y1
-
-loop: // eight indices
-	VMOVDQU (INDEX)(AT*4), Y2
-	VPMINSD Y2, Y0, Y0
-	VPMAXSD Y2, Y1, Y1
-	ADDQ    $8, AT
-	CMPQ    AT, END
-	JB      loop
-	VMOVDQU Y0, (AX)
-	VMOVDQU Y1, 32(AX)
-	VZEROUPPER
-	RET

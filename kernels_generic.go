@@ -177,6 +177,25 @@ func spanGo(index []int32) (lo, hi int32) {
 	return lo, hi
 }
 
+// fillSlicesGo copies the entries of the rows that the heads of s name. The values of s are zero before.
+func fillSlicesGo[I column](s *stream[I], in *Rows, base int32) {
+	index, value, sign := s.index, s.value, in.sign()
+	for head := s.head; len(head) >= sliceHead; head = head[sliceHead:] {
+		n := int(head[0]) * Lanes
+		for at, row := range head[1:sliceHead] {
+			var col I
+			for p, end := in.Start[row], in.Start[row+1]; p < end; p, at = p+1, at+Lanes {
+				col = I(in.Index[p] - base)
+				index[at], value[at] = col, sign*in.Value[p]
+			}
+			for ; at < n; at += Lanes {
+				index[at] = col
+			}
+		}
+		index, value = index[n:], value[n:]
+	}
+}
+
 // tileShape gives the inner dimension of a tile's product, at least 1, and the strides of its operands.
 type tileShape struct {
 	depth, cRow, aRow, aCol, bRow int

@@ -4,5 +4,5 @@ package dilap
 
 const raceEnabled = false
 
-func raceRead([]float64)  {}
-func raceWrite([]float64) {}
+func raceRead[T int32 | float64]([]T) {}
+func raceWrite([]float64)             {}

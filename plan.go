@@ -22,8 +22,6 @@ type plan struct {
 	hubs, hubEntries   int
 	hubIndex           []int32
 	hubValue           []float64
-
-	touched float64 // keeps the compiler from dropping the loads of touch
 }
 
 // histogram counts rows by length; the last bin takes all that are too long for a slice.
@@ -137,7 +135,6 @@ func (h *histogram) longestSliced(top int) int {
 // fill copies the rows into the storage that allocate gave w.
 func (p *plan) fill(w *window, in Rows) {
 	start := in.Start
-	p.touch(in)
 	var next histogram
 	p.count(&next, start)
 	w.gaps = next[0] > 0
@@ -166,19 +163,12 @@ func (p *plan) fill(w *window, in Rows) {
 	}
 	if p.near {
 		w.base = int(p.base)
-		fillSlices(w.near, &in, order[:sliced], p.base)
+		fillHeads(w.near.head, order[:sliced], start)
+		fillSlices(&w.near, &in, p.base)
 	} else {
-		fillSlices(w.far, &in, order[:sliced], 0)
+		fillHeads(w.far.head, order[:sliced], start)
+		fillSlices(&w.far, &in, 0)
 	}
-}
-
-// touch brings the entries into cache in order, which is faster than as the sorted rows ask for them.
-func (p *plan) touch(in Rows) {
-	sum, lo, hi := 0.0, in.Start[0], in.Start[len(in.Start)-1]
-	for k := lo; k < min(hi, lo+windowRows*shortRow); k += Lanes {
-		sum += in.Value[k] + float64(in.Index[k])
-	}
-	p.touched = sum
 }
 
 // fillRun writes the run that begins at row to the front of s, and cuts it off.
@@ -194,36 +184,18 @@ func fillRun(s *stream[int32], in *Rows, row, steps int) {
 	}
 }
 
-func fillSlices[I column](s stream[I], in *Rows, order []uint16, base int32) {
-	sign := in.sign()
-	for ; len(order) > 0; order = order[min(Lanes, len(order)):] {
-		steps := in.Start[order[0]+1] - in.Start[order[0]]
-		head, value := cut(&s.head, sliceHead), cut(&s.value, steps*Lanes)
-		index := s.index[:len(value)]
-		s.index = s.index[len(value):]
-		head[0] = uint16(steps)
-		for l := range Lanes {
-			row := order[0]
-			if l < len(order) {
-				row = order[l]
-			}
-			head[1+l] = row
-			lo, hi := in.Start[row], in.Start[row+1]
-			fillLane(index[l:], value[l:], in.Index[lo:hi], in.Value[lo:hi], base, sign)
+// fillHeads deals the rows into slices, in order.
+func fillHeads(heads, order []uint16, start []int) {
+	for ; len(heads) > 0; heads = heads[sliceHead:] {
+		head, first := (*[sliceHead]uint16)(heads), order[0]
+		head[0] = uint16(start[first+1] - start[first])
+		if len(order) >= Lanes {
+			rows := [Lanes]uint16(order)
+			*(*[Lanes]uint16)(head[1:]), order = rows, order[Lanes:]
+			continue
 		}
-	}
-}
-
-// fillLane writes one row to every eighth place. The values of its padding are zero already.
-func fillLane[I column](index []I, value []float64, cols []int32, from []float64, base int32, sign float64) {
-	value, from = value[:len(index)], from[:len(cols)]
-	at, col := uint(0), I(0)
-	for k, c := range cols {
-		col = I(c - base)
-		index[at], value[at] = col, sign*from[k]
-		at += Lanes
-	}
-	for ; at < uint(len(index)); at += Lanes {
-		index[at] = col
+		for l := 1 + copy(head[1:], order); l < sliceHead; l++ {
+			head[l] = first
+		}
 	}
 }

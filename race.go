@@ -10,7 +10,7 @@ import (
 // The race detector sees neither assembly nor C, so their callers report the accesses.
 const raceEnabled = true
 
-func raceRead(v []float64) {
+func raceRead[T int32 | float64](v []T) {
 	if len(v) > 0 {
 		runtime.RaceReadRange(unsafe.Pointer(&v[0]), int(bytesOf(v)))
 	}
