@@ -1,0 +1,107 @@
+package markov
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"time"
+
+	"github.com/dilap/dilap/csr"
+	"github.com/dilap/dilap/solve"
+)
+
+// call is the state of one exported call.
+type call struct {
+	*walk
+	ctx    context.Context
+	report Report
+	// short is the first solve that fell short of its tolerance. The call goes on with its best iterate.
+	short *solve.ConvergenceError
+}
+
+// ask prepares the walk on w and answers a question about it.
+func ask[T any](ctx context.Context, w *csr.Matrix, opts Options, question func(*call) (T, error)) (T, error) {
+	return askAgain(ctx, nil, solve.Stats{}, func(c *call) (answer T, err error) {
+		if c.walk, err = newWalk(ctx, w, opts); err != nil {
+			return answer, err
+		}
+		return question(c)
+	})
+}
+
+// askAgain answers a question about a walk whose set-up is described by stats.
+func askAgain[T any](ctx context.Context, k *walk, stats solve.Stats, question func(*call) (T, error)) (none T, err error) {
+	if err := ctx.Err(); err != nil {
+		return none, err
+	}
+	began, c := time.Now(), &call{walk: k, ctx: ctx, report: Report{Stats: stats}}
+	answer, err := question(c)
+	if err != nil {
+		return none, err
+	}
+	c.report.Result.Converged = c.short == nil
+	if notFinite(c.report.ErrorBound) { // some part has no proof
+		c.report.ErrorBound = 0
+	}
+	c.report.SetupTime = time.Since(began) - c.report.SolveTime
+	if c.opts.Report != nil {
+		c.opts.Report(c.report)
+	}
+	if c.short != nil {
+		return answer, c.short
+	}
+	return answer, nil
+}
+
+// tolerate sets a failure to converge aside for the end of the call, and returns any other error.
+func (c *call) tolerate(err error) error {
+	var short *solve.ConvergenceError
+	if !errors.As(err, &short) {
+		return err
+	}
+	if c.short == nil {
+		c.short = short
+	}
+	return nil
+}
+
+// solved records solves that ran side by side from the given time.
+func (c *call) solved(began time.Time, results ...solve.Result) {
+	c.report.SolveTime += time.Since(began)
+	var slowest solve.Result
+	for _, r := range results {
+		slowest = worse(slowest, r)
+	}
+	slowest.Iterations += c.report.Result.Iterations
+	c.report.Result = worse(c.report.Result, slowest)
+}
+
+func worse(a, b solve.Result) solve.Result {
+	return solve.Result{
+		Iterations: max(a.Iterations, b.Iterations), Residual: max(a.Residual, b.Residual),
+		BackwardError: max(a.BackwardError, b.BackwardError), Recovery: max(a.Recovery, b.Recovery),
+	}
+}
+
+// built records a set-up.
+func (c *call) built(s solve.Stats) {
+	all := &c.report.Stats
+	if len(all.Levels) == 0 || len(s.Levels) > 0 && s.Levels[0].Vertices > all.Levels[0].Vertices {
+		all.Levels, all.Components = s.Levels, s.Components
+	}
+	all.ChainBytes += s.ChainBytes
+}
+
+// checkMass takes the sum of probabilities that were found one by one and should add up to 1.
+// Normalising them must not hide that they do not.
+func (c *call) checkMass(sum float64) error {
+	const rounding = 1e-9
+	if math.Abs(sum-1) <= 4*c.opts.Tolerance+rounding {
+		return nil
+	}
+	if c.short != nil && sum > 0 && !notFinite(sum) {
+		return nil
+	}
+	return fmt.Errorf("markov: probabilities that should sum to 1 came to %g: the solves were not accurate enough", sum)
+}

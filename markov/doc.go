@@ -1,0 +1,14 @@
+// Package markov answers questions about the random walk on any directed graph: reducible or
+// periodic, with sinks and self-loops, and with probabilities over hundreds of decades.
+//
+// In discrete time the walk leaves a vertex along an edge drawn in proportion to its weight.
+// Self-loops count, and a vertex with no out-edge keeps the walk for ever. With
+// [Options.Continuous], weights are rates and self-loops mean nothing.
+//
+// Vertices count from 0. A set is a slice of vertices, in any order, and may repeat one. A
+// distribution is a non-negative weight for each vertex, and is normalised for the caller.
+//
+// Probabilities lie in [0, 1], and those that the graph's structure makes 0 or 1 are exact.
+// Errors that the input caused wrap [csr.ErrInput]. A [*solve.ConvergenceError] comes with the best
+// answer that was found; any other error comes with none.
+package markov

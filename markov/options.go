@@ -1,0 +1,62 @@
+package markov
+
+import (
+	"time"
+
+	"github.com/dilap/dilap/elim"
+	"github.com/dilap/dilap/solve"
+)
+
+// Options control a call. The zero value is the tuned default, in discrete time.
+type Options struct {
+	// Continuous reads weights as rates. PageRank refuses it.
+	Continuous bool
+	// Dangling is the distribution to which PageRank sends the walk from a vertex with no
+	// out-edge; nil means the personalisation. Other calls do not read it.
+	Dangling []float64
+	// Tolerance is the error allowed in each entry of an answer, relative to that entry. For
+	// PageRank it is the error in the 1-norm. 0 means [solve.DefaultTolerance].
+	Tolerance float64
+
+	// These are as in [solve.Options]. A call may take several solves, and each has its own
+	// iteration limit and reports its own progress.
+	Method        solve.Method
+	Iteration     solve.Iteration
+	MaxIterations int
+	Threads       int
+	Seed          uint64
+	MemoryLimit   int64
+	Paper         elim.PaperOptions
+	Progress      func(solve.Progress)
+
+	// Report, if set, is called once at the end of each call that returns an answer, on the
+	// caller's goroutine. Constructors and methods are calls too.
+	Report func(Report)
+}
+
+// Report describes the work behind an answer.
+type Report struct {
+	// Result adds up the iterations of successive solves, and has the worst of their residuals.
+	// An answer that the graph's structure settles takes no iteration and leaves no residual.
+	Result solve.Result
+	// Stats has the levels of the largest set-up, and the memory of all.
+	Stats solve.Stats
+	// ErrorBound is a proven bound on the 1-norm error of PageRank. It is 0 for other answers,
+	// and where the damping is too near 1 for a residual to prove the tolerance.
+	ErrorBound float64
+	// SolveTime was spent in solves, and SetupTime on all else.
+	SetupTime, SolveTime time.Duration
+}
+
+func (o *Options) solver() solve.Options {
+	return solve.Options{
+		Method: o.Method, Iteration: o.Iteration, Tolerance: o.Tolerance, MaxIterations: o.MaxIterations,
+		Threads: o.Threads, Seed: o.Seed, MemoryLimit: o.MemoryLimit, Paper: o.Paper, Progress: o.Progress,
+	}
+}
+
+// tighter returns the tolerance for a part of an answer whose error may grow by the given factor.
+func (o *Options) tighter(factor float64) float64 {
+	const attainable = 1e-12
+	return max(o.Tolerance/factor, min(o.Tolerance, attainable))
+}

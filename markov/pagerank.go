@@ -1,0 +1,185 @@
+package markov
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"gonum.org/v1/gonum/graph"
+
+	"github.com/dilap/dilap/csr"
+	"github.com/dilap/dilap/solve"
+)
+
+// PageRank returns the stationary distribution of the walk that follows an edge with probability
+// damping, and otherwise jumps to a vertex drawn from the personalisation, which is uniform if nil.
+// From a vertex with no out-edge, following an edge means a jump by [Options.Dangling].
+//
+// The damping may be anything in [0, 1]; at 1 the answer is the limit of those below. The tolerance
+// bounds the error in the 1-norm. No entry is negative, and they sum to 1.
+func PageRank(ctx context.Context, w *csr.Matrix, damping float64, personalization []float64, opts Options) ([]float64, error) {
+	return ask(ctx, w, opts, func(c *call) ([]float64, error) {
+		p, err := c.personalization(personalizationName, personalization)
+		if err != nil {
+			return nil, err
+		}
+		r, err := c.newRanker(damping)
+		if err != nil {
+			return nil, err
+		}
+		return first(r.rank(c, [][]float64{p}))
+	})
+}
+
+// NetworkPageRank takes and returns what PageRank and PageRankSparse of gonum's graph/network do,
+// plus an error: the ranks are keyed by node ID, and a weighted graph's weights count. Here tol
+// bounds the error itself, in the 1-norm, and 0 means the default.
+func NetworkPageRank(g graph.Directed, damp, tol float64) (map[int64]float64, error) {
+	w, ids, err := csr.FromGraph(g)
+	if err != nil {
+		return nil, err
+	}
+	rank, err := PageRank(context.Background(), w, damp, nil, Options{Tolerance: tol})
+	if rank == nil {
+		return nil, err
+	}
+	byID := make(map[int64]float64, len(ids))
+	for v, id := range ids {
+		byID[id] = rank[v]
+	}
+	return byID, err
+}
+
+// Ranker gives [PageRank] for many personalisations from one set-up. It is safe for concurrent use.
+type Ranker struct {
+	walk    *walk
+	stats   solve.Stats
+	short   *solve.ConvergenceError // of the set-up, which every answer inherits
+	bound   float64                 // and its error bound
+	damping float64
+	surfer  surfer // nil if the damping is too small to matter
+	// afterDangling is the rank for Options.Dangling as the personalisation, or nil.
+	afterDangling []float64
+}
+
+// surfer finds PageRank for one kind of damping.
+type surfer interface {
+	// surf returns a lap for each personalisation.
+	surf(c *call, personalizations [][]float64) ([]lap, error)
+}
+
+// lap is the PageRank under which dangling vertices follow the personalisation. If they follow
+// another distribution, the answer mixes the two ranks in the proportion of kept to dangled.
+type lap struct {
+	rank          []float64
+	kept, dangled float64
+}
+
+const (
+	personalizationName = "the personalisation"
+	// A damping below this moves less mass than rounding does.
+	negligible = 0x1p-60
+)
+
+// NewRanker prepares PageRank on w with the given damping.
+func NewRanker(ctx context.Context, w *csr.Matrix, damping float64, opts Options) (*Ranker, error) {
+	return ask(ctx, w, opts, func(c *call) (*Ranker, error) { return c.newRanker(damping) })
+}
+
+// Rank returns PageRank for a personalisation, which is uniform if nil.
+func (r *Ranker) Rank(ctx context.Context, personalization []float64) ([]float64, error) {
+	return first(r.RankMany(ctx, [][]float64{personalization}))
+}
+
+// RankMany is Rank for several personalisations, and faster than one call for each.
+func (r *Ranker) RankMany(ctx context.Context, personalizations [][]float64) ([][]float64, error) {
+	return askAgain(ctx, r.walk, r.stats, func(c *call) (_ [][]float64, err error) {
+		c.short, c.report.ErrorBound = r.short, r.bound
+		ps := make([][]float64, len(personalizations))
+		for k, p := range personalizations {
+			name := personalizationName
+			if len(ps) > 1 {
+				name = fmt.Sprintf("personalisation %d", k)
+			}
+			if ps[k], err = c.personalization(name, p); err != nil {
+				return nil, err
+			}
+		}
+		return r.rank(c, ps)
+	})
+}
+
+func first(vectors [][]float64, err error) ([]float64, error) {
+	if vectors == nil {
+		return nil, err
+	}
+	return vectors[0], err
+}
+
+func (k *walk) personalization(name string, weights []float64) ([]float64, error) {
+	if weights == nil {
+		return slices.Repeat([]float64{1 / float64(k.n)}, k.n), nil
+	}
+	return k.distribution(name, weights)
+}
+
+func (c *call) newRanker(damping float64) (r *Ranker, err error) {
+	if !(damping >= 0 && damping <= 1) {
+		return nil, &DampingError{damping}
+	}
+	if c.opts.Continuous {
+		return nil, inputError("PageRank is defined in discrete time only")
+	}
+	var dangling []float64
+	if c.opts.Dangling != nil {
+		if dangling, err = c.distribution("the dangling distribution", c.opts.Dangling); err != nil {
+			return nil, err
+		}
+	}
+	r = &Ranker{walk: c.walk, damping: damping}
+	switch {
+	case damping < negligible || c.n == 0:
+		return r, nil
+	case damping == 1:
+		r.surfer, err = c.newUndamped()
+	default:
+		r.surfer, err = c.newDamped(damping)
+	}
+	if err != nil {
+		return nil, err
+	}
+	if dangling != nil && slices.Contains(c.degree, 0) {
+		laps, err := r.surfer.surf(c, [][]float64{dangling})
+		if err != nil {
+			return nil, err
+		}
+		r.afterDangling = laps[0].rank
+	}
+	r.stats, r.short, r.bound = c.report.Stats, c.short, c.report.ErrorBound
+	return r, nil
+}
+
+// rank replaces each personalisation by its PageRank.
+func (r *Ranker) rank(c *call, ps [][]float64) ([][]float64, error) {
+	if r.surfer == nil {
+		c.report.ErrorBound = 2*r.damping + 4*roundoff
+		return ps, nil
+	}
+	for some := range slices.Chunk(ps, batch) {
+		laps, err := r.surfer.surf(c, some)
+		if err != nil {
+			return nil, err
+		}
+		for k, l := range laps {
+			if some[k] = l.rank; r.afterDangling == nil || l.dangled == 0 {
+				continue
+			}
+			// The residual of the mixture is the mixture of the residuals, so the bound holds for it too.
+			for v, after := range r.afterDangling {
+				l.rank[v] = l.kept*l.rank[v] + l.dangled*after
+			}
+			normalize(l.rank)
+		}
+	}
+	return ps, nil
+}

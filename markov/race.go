@@ -1,0 +1,111 @@
+package markov
+
+import (
+	"slices"
+
+	"github.com/dilap/dilap/internal/mem"
+)
+
+// race is a walk that ends in one of several outcomes. Its region is the open vertices.
+type race struct {
+	*region
+	outcome  []int32 // of each vertex: below outcomes, or open
+	outcomes int
+}
+
+func (c *call) newRace(outcome []int32, outcomes int) (*race, error) {
+	r, err := c.newRegion(func(v int) bool { return outcome[v] == open })
+	return &race{r, outcome, outcomes}, err
+}
+
+// from returns the probability of each outcome from a distribution of starts, and what occupy does.
+func (r *race) from(c *call, tolerance float64, start []float64) (mass, occupied []float64, err error) {
+	xs, err := r.occupy(c, tolerance, r.gather(func(v int) float64 { return start[v] }))
+	if err != nil {
+		return nil, nil, err
+	}
+	mass = mem.Make[float64](r.outcomes)
+	for v, o := range r.outcome {
+		if o != open {
+			mass[o] += start[v]
+		}
+	}
+	r.exits(c, func(i int, o int32, weight float64) { mass[o] += xs[0][i] * weight })
+	return mass, xs[0], c.checkMass(normalize(mass))
+}
+
+// exits visits each edge out of the region, with the place of its tail and the outcome at its head.
+func (r *race) exits(c *call, visit func(i int, outcome int32, weight float64)) {
+	for i, u := range r.vertices {
+		heads, weights := c.out.Row(int(u))
+		for k, v := range heads {
+			if o := r.outcome[v]; o != open {
+				visit(i, o, weights[k])
+			}
+		}
+	}
+}
+
+// into returns, for each of some distinct outcomes, its probability from each vertex.
+//
+// The other outcomes are solved for too, as one, and each vertex's probabilities are divided by
+// their sum. So none exceeds 1, and one near 1 is as accurate as its complement.
+func (r *race) into(c *call, wanted []int) ([][]float64, error) {
+	columns, column := make([][]float64, len(wanted)), slices.Repeat([]int{len(wanted)}, r.outcomes)
+	for k, o := range wanted {
+		if err := c.ctx.Err(); err != nil {
+			return nil, err
+		}
+		columns[k], column[o] = mem.Make[float64](c.n), k
+	}
+	for v, o := range r.outcome {
+		if o != open && column[o] < len(wanted) {
+			columns[column[o]][v] = 1
+		}
+	}
+	// Only the columns that the region has an edge to need a solve.
+	type exit struct {
+		place  int
+		weight float64
+	}
+	exits, fed := make([][]exit, len(wanted)+1), []int(nil)
+	r.exits(c, func(i int, o int32, weight float64) {
+		k := column[o]
+		if exits[k] == nil {
+			fed = append(fed, k)
+		}
+		exits[k] = append(exits[k], exit{i, weight})
+	})
+	sums := r.vector()
+	for some := range slices.Chunk(fed, batch) {
+		gains := make([][]float64, len(some))
+		for j, k := range some {
+			gains[j] = r.vector()
+			for _, e := range exits[k] {
+				gains[j][e.place] += e.weight
+			}
+		}
+		xs, err := r.expect(c, c.opts.tighter(2), gains...)
+		if err != nil {
+			return nil, err
+		}
+		for j, k := range some {
+			for i, p := range xs[j] {
+				if sums[i] += p; k < len(wanted) {
+					columns[k][r.vertices[i]] = p
+				}
+			}
+		}
+	}
+	for _, sum := range sums {
+		if err := c.checkMass(sum); err != nil {
+			return nil, err
+		}
+	}
+	for _, k := range fed {
+		for i := 0; k < len(wanted) && i < len(sums); i++ {
+			columns[k][r.vertices[i]] /= sums[i]
+		}
+	}
+	return columns, nil
+}

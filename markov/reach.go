@@ -1,0 +1,71 @@
+package markov
+
+import (
+	"github.com/dilap/dilap/internal/adj"
+	"github.com/dilap/dilap/internal/mem"
+)
+
+// reversed returns the graph with its edges turned round.
+func (c *call) reversed() (*adj.Lists, error) {
+	in, err := c.out.Transpose(c.ctx, nil, c.n)
+	return &in, err
+}
+
+// spread marks all that g leads to from the marked vertices, without entering a barred one.
+// barred may be nil.
+func (c *call) spread(g *adj.Lists, marked, barred []bool) error {
+	queue := mem.Make[int32](c.n)[:0]
+	for v, m := range marked {
+		if m {
+			queue = append(queue, int32(v))
+		}
+	}
+	for i := 0; i < len(queue); i++ {
+		if err := poll(c.ctx, i); err != nil {
+			return err
+		}
+		heads, _ := g.Row(int(queue[i]))
+		for _, v := range heads {
+			if !marked[v] && (barred == nil || !barred[v]) {
+				marked[v], queue = true, append(queue, v)
+			}
+		}
+	}
+	return nil
+}
+
+// open is the outcome of a vertex from which the walk can end in more than one way.
+const open = -1
+
+// decide takes the outcomes, from 0 up, at which the walk stops, and gives one to each open vertex
+// that can reach no other. in is the reversed graph. Every vertex must reach some outcome.
+func (c *call) decide(in *adj.Lists, outcome []int32) error {
+	const unseen = -2
+	stops := c.where(func(v int) bool { return outcome[v] != open })
+	var queue []int32
+	for v, stop := range stops {
+		if stop {
+			queue = append(queue, int32(v))
+		} else {
+			outcome[v] = unseen
+		}
+	}
+	// A vertex is queued at most twice: for its first outcome, and for a second.
+	for i := 0; i < len(queue); i++ {
+		if err := poll(c.ctx, i); err != nil {
+			return err
+		}
+		o := outcome[queue[i]]
+		tails, _ := in.Row(int(queue[i]))
+		for _, u := range tails {
+			switch {
+			case stops[u] || outcome[u] == o || outcome[u] == open:
+			case outcome[u] == unseen:
+				outcome[u], queue = o, append(queue, u)
+			default:
+				outcome[u], queue = open, append(queue, u)
+			}
+		}
+	}
+	return nil
+}
