@@ -53,7 +53,7 @@ func (t *basisTask) Do(part, _ int) {
 	first, last := share(ceilDiv(n, chunk), part, t.parts)
 	for c := first; c < last; c++ {
 		v, basis := t.v[c*chunk:min(n, (c+1)*chunk)], t.basis[c*chunk:]
-		blas := netlib && k >= blasMinBasis && len(v) >= blasMinOrder
+		blas := blasTakesBasis(k, len(v))
 		switch {
 		case t.project && blas:
 			blasProject(t.partial[c*k:][:k], basis, n, v)

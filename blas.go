@@ -1,15 +1,46 @@
 package dilap
 
-// Under the netlib tag, OpenBLAS takes dense work from these sizes on. Below them the cost of
-// calling C outweighs what it gains.
-const (
-	blasMinOrder  = 64  // of a matrix stored in full, and of a basis's vectors
-	blasMinFill   = 0.6 // share of the entries present in a matrix stored in full
-	blasMinBasis  = 4   // vectors in a basis
-	blasMinUpdate = 32  // each dimension of an update in FactorDense
-)
+import "github.com/dilap/dilap/internal/isa"
 
-// blasMinSolve is the order from which OpenBLAS takes a dense solve.
-func blasMinSolve(width int) int {
-	return blasMinOrder
+// Under the netlib tag, OpenBLAS takes the dense work on which it measures faster than the
+// kernels in use. Each rule is false without the tag.
+
+// blasOrder is the size below which calling C costs more than it gains.
+const blasOrder = 64
+
+// blasTakesMatrix tells whether to store a matrix in full. A dense product reads all of x,
+// which only a matrix with a diagonal does anyway.
+func blasTakesMatrix(a *Matrix) bool {
+	const fill = 0.6
+	return netlib && a.diagonal != nil && a.rows >= blasOrder &&
+		float64(a.entries) >= fill*float64(a.rows)*float64(a.cols)
+}
+
+func blasTakesBasis(vectors, length int) bool {
+	return netlib && vectors >= 4 && length >= blasOrder
+}
+
+// blasTakesUpdate is given the least dimension of an update in FactorDense.
+func blasTakesUpdate(size int) bool {
+	if !netlib {
+		return false
+	}
+	switch isa.Current() {
+	case isa.Generic:
+		return size >= Lanes
+	case isa.AVX2:
+		return size >= blasOrder
+	default:
+		return false
+	}
+}
+
+func blasTakesSolve(n, width int) bool {
+	if !netlib {
+		return false
+	}
+	if isa.Current() == isa.Generic {
+		return n >= blasOrder
+	}
+	return width == 1 && n >= 8*blasOrder
 }

@@ -4,7 +4,7 @@ package dilap
 
 const netlib = false
 
-// Every call of these is behind the constant above.
+// Every call of these is behind a rule of blas.go.
 
 func blasMultiply(_, _, _ []float64, _ int)                                  { panic(noBLAS) }
 func blasProject(_, _ []float64, _ int, _ []float64)                         { panic(noBLAS) }

@@ -63,12 +63,12 @@ func (f *Dense) Bytes() int64 { return bytesOf(f.lu) }
 // A caller can weigh a dense factorisation against sparse work with it.
 func DenseSpeed() float64 {
 	switch {
-	case netlib:
-		return 12
 	case isa.Current() == isa.AVX512:
-		return 9
+		return 10
+	case netlib:
+		return 8
 	case isa.Current() == isa.AVX2:
-		return 6
+		return 7
 	}
 	return 1
 }
@@ -172,7 +172,7 @@ func (f *factoring) update(ctx context.Context, rows, cols, pivots interval) err
 			return err
 		}
 		depth := min(panelDepth, pivots.hi-k)
-		if netlib && min(rows.len(), cols.len(), depth) >= blasMinUpdate {
+		if blasTakesUpdate(min(rows.len(), cols.len(), depth)) {
 			blasUpdate(rows.len(), cols.len(), depth, f.lu[rows.lo*n+cols.lo:], f.lu[rows.lo*n+k:], f.lu[k*n+cols.lo:], n)
 			continue
 		}

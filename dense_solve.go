@@ -5,7 +5,7 @@ package dilap
 func (r *Runner) SolveDense(x []float64, f *Dense, transpose bool) {
 	checkLength("x", x, f.n*r.Width())
 	switch {
-	case netlib && f.n >= blasMinSolve(r.Width()):
+	case blasTakesSolve(f.n, r.Width()):
 		blasSolve(x, f.lu, f.n, r.Width(), transpose)
 	case r.wide:
 		f.solveLanes(x, transpose)

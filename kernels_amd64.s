@@ -24,6 +24,10 @@
 // Values are asked for this many bytes ahead. Windows lie end to end, so that reaches into the next.
 #define AHEAD 2048
 
+// Far columns miss the cache in x, so their indices must not miss it first. Near ones gain nothing.
+#define FETCH_FAR  PREFETCHT0 (AHEAD/2)(INDEX)(AT*4)
+#define FETCH_NEAR NOP
+
 // NEAR and FAR load the column of lane l.
 #define NEAR(l, r) MOVWLZX (2*(l))(INDEX)(AT*2), r
 #define FAR(l, r)  MOVL (4*(l))(INDEX)(AT*4), r
@@ -72,12 +76,13 @@
 	RET
 
 // SLICES is the kernel for one vector: a lane is a row.
-#define SLICES(COLUMN) \
+#define SLICES(COLUMN, FETCH) \
 slice:                       /* each slice */ \
 	NEXT;                    \
 	VXORPD X0, X0, X0;       \
 	VXORPD X1, X1, X1;       \
 step:                        /* one entry of each of its rows */ \
+	FETCH;                   \
 	STEP(COLUMN);            \
 	ADDQ $8, AT;             \
 	CMPQ AT, END;            \
@@ -153,7 +158,7 @@ TEXT ·nearSumsAVX(SB), NOSPLIT, $0-122
 	START
 	CMPB wide+120(FP), $0
 	JNE  wide
-	SLICES(NEAR)
+	SLICES(NEAR, FETCH_NEAR)
 
 wide:
 	CMPB zmm+121(FP), $0
@@ -172,7 +177,7 @@ TEXT ·farSumsAVX(SB), NOSPLIT, $0-122
 	START
 	CMPB wide+120(FP), $0
 	JNE  wide
-	SLICES(FAR)
+	SLICES(FAR, FETCH_FAR)
 
 wide:
 	CMPB zmm+121(FP), $0
@@ -270,6 +275,7 @@ TEXT ·hubSumAVX(SB), NOSPLIT, $0-82
 	JNE  wide
 
 one: // eight entries, one a lane
+	FETCH_FAR
 	STEP(FAR)
 	ADDQ $8, AT
 	CMPQ AT, END

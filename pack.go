@@ -44,7 +44,7 @@ func (r *Runner) Pack(ctx context.Context, in Rows) (*Matrix, error) {
 		a.diagonal = mem.Clone(in.Diagonal)
 	}
 	fill := func(i int) { plans[i].fill(&a.windows[i], in.window(i)) }
-	if a.nearlyFull() {
+	if blasTakesMatrix(a) {
 		a.full = mem.Make[float64](a.rows * a.cols)
 		fill = func(i int) { fillFull(a.full[i*windowRows*a.cols:], in.window(i)) }
 	} else {
@@ -98,13 +98,6 @@ func (in Rows) fault(row int) error {
 			}
 		}
 	}
-}
-
-// nearlyFull tells whether OpenBLAS should take the matrix. A dense product reads all of x,
-// which only a matrix with a diagonal does anyway.
-func (a *Matrix) nearlyFull() bool {
-	return netlib && a.diagonal != nil && a.rows >= blasMinOrder &&
-		float64(a.entries) >= blasMinFill*float64(a.rows)*float64(a.cols)
 }
 
 func fillFull(full []float64, in Rows) {
