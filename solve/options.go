@@ -1,0 +1,203 @@
+package solve
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/dilap/dilap/csr"
+	"github.com/dilap/dilap/elim"
+)
+
+// Defaults for the options that are left at zero.
+const (
+	DefaultTolerance     = 1e-8
+	DefaultMaxIterations = 1000
+)
+
+// Options control a Solver. The zero value is the tuned default.
+type Options struct {
+	Method    Method
+	Iteration Iteration
+	// Tolerance is the relative residual ‖b − Lx‖₂/‖b‖₂ to reach.
+	Tolerance float64
+	// MaxIterations bounds the applications of the preconditioner in one solve.
+	MaxIterations int
+	// Threads bounds the threads of each call; 0 means GOMAXPROCS. Results do not depend on it.
+	Threads int
+	// Seed fixes the random samples.
+	Seed uint64
+	// MemoryLimit, in bytes, makes set-up sample more sparsely, or fail with a *MemoryError, before
+	// it allocates more. It covers the scratch of one solve, but not the caller's matrix. 0 means none.
+	MemoryLimit int64
+	// Paper holds the parameters of the Paper method. Its seed and threads are the ones above.
+	Paper elim.PaperOptions
+	// Progress, if set, is called now and then on the goroutine that called the solver.
+	Progress func(Progress)
+}
+
+// Request varies one solve. The zero value solves L x = b with the solver's options.
+type Request struct {
+	// Transpose solves Lᵀ x = b.
+	Transpose bool
+	// Project asks for the least-squares answer where b is outside the range of L. The residual
+	// is then measured against the part of b inside the range.
+	Project bool
+	// Guess starts from the values in x.
+	Guess bool
+	// Entrywise makes the tolerance bound the error of each entry of x relative to that entry,
+	// however ill-conditioned the system. It needs a nonsingular system and b ≥ 0, and costs
+	// about one more set-up.
+	Entrywise bool
+	// These replace the solver's options unless they are zero.
+	Tolerance     float64
+	MaxIterations int
+	Progress      func(Progress)
+}
+
+// Method chooses the preconditioner.
+type Method int
+
+const (
+	// Auto factors small graphs densely, and tries Jacobi or Gauss–Seidel before it builds a chain.
+	Auto Method = iota
+	// Chain always builds the default chain.
+	Chain
+	// Paper builds the chain of Peng and Song, which is much more accurate and much slower.
+	Paper
+)
+
+// Iteration chooses the outer iteration.
+type Iteration int
+
+const (
+	// DefaultIteration is Richardson for the Paper method, and BiCGSTAB otherwise.
+	DefaultIteration Iteration = iota
+	// BiCGSTAB is the stabilised biconjugate gradient method.
+	BiCGSTAB
+	// GMRES is the restarted generalised minimal residual method.
+	GMRES
+	// Richardson adds the preconditioned residual, and needs an accurate chain.
+	Richardson
+)
+
+// Stage is what a call is busy with.
+type Stage int
+
+const (
+	// Building a chain.
+	Building Stage = iota
+	// Scaling a graph to make it Eulerian.
+	Scaling
+	// Iterating towards a solution.
+	Iterating
+)
+
+// Progress reports on a call that is under way.
+type Progress struct {
+	Stage Stage
+	// Done estimates the share of the stage that is over, from 0 to 1.
+	Done float64
+	// Iterations so far, and the iteration's own estimate of the relative residual.
+	Iterations int
+	Residual   float64
+}
+
+// Recovery is the furthest step that a solve took after its iteration stalled.
+type Recovery int
+
+const (
+	// NoRecovery means that the first attempt sufficed.
+	NoRecovery Recovery = iota
+	// UsedGMRES means that GMRES took over.
+	UsedGMRES
+	// Rebuilt means that a new chain was built, which later solves use too.
+	Rebuilt
+)
+
+var (
+	methodNames    = []string{"auto", "chain", "paper"}
+	iterationNames = []string{"default", "bicgstab", "gmres", "richardson"}
+	stageNames     = []string{"building", "scaling", "iterating"}
+	recoveryNames  = []string{"none", "gmres", "rebuilt"}
+)
+
+func name[T ~int](names []string, v T) string {
+	if uint(v) < uint(len(names)) {
+		return names[v]
+	}
+	return fmt.Sprint(int(v))
+}
+
+func parse[T ~int](names []string, v *T, text []byte) error {
+	i := slices.Index(names, strings.ToLower(string(text)))
+	if i < 0 {
+		return inputError("%q is not one of %s", text, strings.Join(names, ", "))
+	}
+	*v = T(i)
+	return nil
+}
+
+func (m Method) String() string    { return name(methodNames, m) }
+func (i Iteration) String() string { return name(iterationNames, i) }
+func (s Stage) String() string     { return name(stageNames, s) }
+func (r Recovery) String() string  { return name(recoveryNames, r) }
+
+// MarshalText returns the name of the method.
+func (m Method) MarshalText() ([]byte, error) { return []byte(m.String()), nil }
+
+// UnmarshalText accepts auto, chain and paper.
+func (m *Method) UnmarshalText(text []byte) error { return parse(methodNames, m, text) }
+
+// MarshalText returns the name of the iteration.
+func (i Iteration) MarshalText() ([]byte, error) { return []byte(i.String()), nil }
+
+// UnmarshalText accepts default, bicgstab, gmres and richardson.
+func (i *Iteration) UnmarshalText(text []byte) error { return parse(iterationNames, i, text) }
+
+func inputError(format string, args ...any) error {
+	return fmt.Errorf("solve: %s: %w", fmt.Sprintf(format, args...), csr.ErrInput)
+}
+
+// withDefaults checks the options and fills in what is zero.
+func (o Options) withDefaults() (Options, error) {
+	switch {
+	case uint(o.Method) > uint(Paper):
+		return o, inputError("unknown method %d", o.Method)
+	case uint(o.Iteration) > uint(Richardson):
+		return o, inputError("unknown iteration %d", o.Iteration)
+	case o.Threads < 0:
+		return o, inputError("the thread count %d is negative", o.Threads)
+	case o.MemoryLimit < 0:
+		return o, inputError("the memory limit %d is negative", o.MemoryLimit)
+	}
+	if o.Iteration == DefaultIteration {
+		o.Iteration = BiCGSTAB
+		if o.Method == Paper {
+			o.Iteration = Richardson
+		}
+	}
+	req, err := Request{Tolerance: o.Tolerance, MaxIterations: o.MaxIterations}.
+		withDefaults(&Options{Tolerance: DefaultTolerance, MaxIterations: DefaultMaxIterations})
+	o.Tolerance, o.MaxIterations = req.Tolerance, req.MaxIterations
+	return o, err
+}
+
+func (r Request) withDefaults(o *Options) (Request, error) {
+	if !(r.Tolerance >= 0 && r.Tolerance < 1) {
+		return r, inputError("the tolerance %g is not between 0 and 1", r.Tolerance)
+	}
+	if r.MaxIterations < 0 {
+		return r, inputError("the iteration limit %d is negative", r.MaxIterations)
+	}
+	if r.Tolerance == 0 {
+		r.Tolerance = o.Tolerance
+	}
+	if r.MaxIterations == 0 {
+		r.MaxIterations = o.MaxIterations
+	}
+	if r.Progress == nil {
+		r.Progress = o.Progress
+	}
+	return r, nil
+}

@@ -1,0 +1,94 @@
+package solve
+
+import (
+	"fmt"
+
+	"github.com/dilap/dilap/csr"
+	"github.com/dilap/dilap/elim"
+)
+
+// Result describes a solve.
+type Result struct {
+	// Iterations counts applications of the preconditioner. Where components are solved one
+	// after another, it counts those of the slowest.
+	Iterations int
+	// Residual is ‖b − Lx‖₂/‖b‖₂, recomputed from the x that is returned.
+	Residual float64
+	// BackwardError is ‖b − Lx‖₂/(d‖x‖₂ + ‖b‖₂), with d the largest diagonal entry of L.
+	// Near 1e-16, x solves a system that float64 cannot tell from the given one.
+	BackwardError float64
+	Converged     bool
+	Recovery      Recovery
+}
+
+// Stats describes what a set-up built.
+type Stats struct {
+	// Levels are those of the largest component's chain. Without a chain there is one level.
+	Levels elim.Table
+	// ChainBytes is the memory of all preconditioners.
+	ChainBytes int64
+	// Components counts the strongly connected components.
+	Components int
+}
+
+// String prints the table of levels.
+func (s Stats) String() string { return s.Levels.String() }
+
+// ConvergenceError reports a tolerance that was not reached. The best iterate is still returned.
+type ConvergenceError struct {
+	Result    Result
+	Tolerance float64
+	// Floor says that rounding is the cause: x is so large beside b that computing b − Lx in
+	// float64 leaves more than the tolerance.
+	Floor bool
+}
+
+func (e *ConvergenceError) Error() string {
+	r := e.Result
+	if e.Floor {
+		return fmt.Sprintf("solve: the tolerance %.3g is below this system's rounding floor: the residual is %.3g, and its backward error of %.3g is as small as float64 allows",
+			e.Tolerance, r.Residual, r.BackwardError)
+	}
+	return fmt.Sprintf("solve: no convergence to %.3g in %d iterations: the residual is %.3g and the backward error %.3g",
+		e.Tolerance, r.Iterations, r.Residual, r.BackwardError)
+}
+
+// RangeError reports a right-hand side for which a singular system has no solution.
+type RangeError struct {
+	// Vertex lies in the closed class that is furthest out of balance.
+	Vertex int
+	// Amount should be zero. For L x = b it is the sum of b that ends up in that class; for
+	// Lᵀ x = b, the mean of b under the class's stationary distribution.
+	Amount float64
+	// Relative is the residual that this leaves, over ‖b‖₂.
+	Relative float64
+}
+
+func (e *RangeError) Error() string {
+	return fmt.Sprintf("solve: the right-hand side is outside the range of the matrix: it comes to %.6g, not 0, on the closed class of vertex %d (%.3g of its norm); projecting gives the least-squares answer",
+		e.Amount, e.Vertex, e.Relative)
+}
+
+// Unwrap returns csr.ErrInput.
+func (e *RangeError) Unwrap() error { return csr.ErrInput }
+
+// VectorError names an entry of a vector that cannot be accepted.
+type VectorError struct {
+	Name   string // of the vector, such as "b"
+	Vertex int
+	Value  float64
+	Reason string // completes "the entry ...", as in "is not finite"
+}
+
+func (e *VectorError) Error() string {
+	return fmt.Sprintf("solve: %s[%d] = %g %s", e.Name, e.Vertex, e.Value, e.Reason)
+}
+
+// Unwrap returns csr.ErrInput.
+func (e *VectorError) Unwrap() error { return csr.ErrInput }
+
+// MemoryError reports that set-up stopped because it would have passed Options.MemoryLimit.
+type MemoryError = elim.MemoryError
+
+// errOverflow reports a system that float64 cannot hold.
+var errOverflow = inputError("the weights or the solution span more than the range of float64")
