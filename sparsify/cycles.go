@@ -2,10 +2,12 @@ package sparsify
 
 import (
 	"context"
+	"math"
 
 	"github.com/dilap/dilap/csr"
 	"github.com/dilap/dilap/internal/adj"
 	"github.com/dilap/dilap/internal/approx"
+	"github.com/dilap/dilap/internal/mem"
 	"github.com/dilap/dilap/internal/par"
 	"github.com/dilap/dilap/internal/rng"
 )
@@ -56,7 +58,6 @@ func (c ShortCycles) sparsify(ctx context.Context, w *csr.Matrix, member []bool,
 	if float64(len(g.Index))*eps*eps <= denseDegree*float64(g.Len()) {
 		return approx.Adopt(g)
 	}
-	// The two stages share the error.
 	return sampleExpanders(ctx, g, seed, func(p piece, random *rng.Stream, emit func(u, v int32, w float64)) error {
 		return cancelTreeCycles(ctx, p, member, treeShift*eps*eps*p.gap*p.gap, random, emit)
 	})
@@ -90,7 +91,7 @@ type arc struct {
 	weight, limit float64
 }
 
-func (a *arc) light() bool { return a.weight > 0 && a.weight < a.limit }
+func (a *arc) light() bool { return a.weight > 0 && a.weight < 0.999*a.limit }
 
 // cancelTreeCycles shifts weight round cycles until the light edges of a piece hold no more.
 func cancelTreeCycles(ctx context.Context, p piece, member []bool, quantum float64, random *rng.Stream, emit func(u, v int32, w float64)) error {
@@ -106,7 +107,7 @@ func cancelTreeCycles(ctx context.Context, p piece, member []bool, quantum float
 	f := forest{parent: make([]int32, 2*n), depth: make([]int32, 2*n), start: make([]int32, 2*n+2)}
 	for _, arcs := range blocks {
 		shuffle(arcs, random)
-		// A batch of a few arcs a node has short cycles, and its tree is cheap to grow again.
+		// A batch of a few arcs a node has short cycles, and is cheap to index again.
 		for batch := arcs[:0:0]; ; {
 			if err := ctx.Err(); err != nil {
 				return err
@@ -122,7 +123,7 @@ func cancelTreeCycles(ctx context.Context, p piece, member []bool, quantum float
 				}
 			}
 			batch = live
-			if cycles := f.cancel(batch, random); len(arcs) == 0 && cycles <= n/16 {
+			if cycles := f.cancel(ctx, batch, random); len(arcs) == 0 && cycles <= n/16 {
 				for _, a := range batch {
 					emit(a.tail, a.head-int32(n), a.weight)
 				}
@@ -130,7 +131,7 @@ func cancelTreeCycles(ctx context.Context, p piece, member []bool, quantum float
 			}
 		}
 	}
-	return nil
+	return ctx.Err()
 }
 
 func shuffle[T arc | portion](s []T, random *rng.Stream) {
@@ -140,17 +141,17 @@ func shuffle[T arc | portion](s []T, random *rng.Stream) {
 	}
 }
 
-// forest is a breadth-first spanning forest of a batch of arcs.
+// forest grows small breadth-first trees in a batch of arcs. Large ones would not do: most of
+// their cycles pass the root, whose arcs are soon used up.
 type forest struct {
-	parent, depth   []int32 // of each node; parent is an arc
+	parent, depth   []int32 // of each node; parent is an arc, and depth is 0 outside the tree
 	start, incident []int32 // the arcs at each node
 	queue           []int32
 	gain, lose      []*arc
 }
 
-func (f *forest) grow(arcs []arc) {
+func (f *forest) index(arcs []arc) {
 	clear(f.start)
-	clear(f.depth)
 	for _, a := range arcs {
 		f.start[a.tail+2]++
 		f.start[a.head+2]++
@@ -158,71 +159,75 @@ func (f *forest) grow(arcs []arc) {
 	for i := 1; i < len(f.start); i++ {
 		f.start[i] += f.start[i-1]
 	}
-	f.incident = append(f.incident[:0], make([]int32, 2*len(arcs))...)
+	f.incident = mem.Resize(f.incident, 2*len(arcs))
 	for k, a := range arcs {
 		for _, node := range [2]int32{a.tail, a.head} {
 			f.incident[f.start[node+1]] = int32(k)
 			f.start[node+1]++
 		}
 	}
-	for _, a := range arcs {
-		if f.depth[a.tail] > 0 {
-			continue
-		}
-		f.depth[a.tail], f.parent[a.tail] = 1, -1
-		f.queue = append(f.queue[:0], a.tail)
-		for i := 0; i < len(f.queue); i++ {
+}
+
+// cancel searches from random roots, and returns the number of cycles that it cancelled.
+func (f *forest) cancel(ctx context.Context, arcs []arc, random *rng.Stream) (cycles int) {
+	f.index(arcs)
+	// By the birthday bound, a tree of this many arcs closes a few dozen cycles.
+	reach := int(8 * math.Sqrt(float64(len(f.depth))))
+	for tree := 0; tree < min(len(arcs), 1+len(f.depth)/16) && ctx.Err() == nil; tree++ {
+		root := arcs[random.Uint64()%uint64(len(arcs))].tail
+		f.depth[root], f.parent[root] = 1, -1
+		f.queue = append(f.queue[:0], root)
+		for i := 0; i < len(f.queue) && len(f.queue) < reach; i++ {
 			node := f.queue[i]
 			for _, k := range f.incident[f.start[node]:f.start[node+1]] {
-				if next := arcs[k].tail + arcs[k].head - node; f.depth[next] == 0 {
+				switch next := arcs[k].tail + arcs[k].head - node; {
+				case k == f.parent[node] || !arcs[k].light():
+				case f.depth[next] == 0:
 					f.depth[next], f.parent[next] = f.depth[node]+1, k
 					f.queue = append(f.queue, next)
+				case f.shift(arcs, &arcs[k], random):
+					cycles++
 				}
 			}
 		}
-	}
-}
-
-// cancel grows the forest, shifts weight round the cycle that each other arc closes while the
-// tree arcs on it last, and returns the number of cycles. Tree arcs may gain up to twice their
-// limit, so that most cycles settle the closing arc and leave the tree whole.
-func (f *forest) cancel(arcs []arc, random *rng.Stream) (cycles int) {
-	f.grow(arcs)
-	for k := range arcs {
-		closing := &arcs[k]
-		if f.parent[closing.tail] == int32(k) || f.parent[closing.head] == int32(k) {
-			continue
+		for _, node := range f.queue {
+			f.depth[node] = 0
 		}
-		rise, fall := closing.limit-closing.weight, closing.weight
-		f.gain, f.lose = append(f.gain[:0], closing), f.lose[:0]
-		ends, loses := [2]int32{closing.tail, closing.head}, [2]bool{true, true}
-		for ends[0] != ends[1] && rise > 0 && fall > 0 {
-			e := 0
-			if f.depth[ends[1]] > f.depth[ends[0]] {
-				e = 1
-			}
-			a := &arcs[f.parent[ends[e]]]
-			if room := 2*a.limit - a.weight; loses[e] {
-				f.lose, rise, fall = append(f.lose, a), min(rise, a.weight), min(fall, room)
-			} else {
-				f.gain, rise, fall = append(f.gain, a), min(rise, room), min(fall, a.weight)
-			}
-			ends[e], loses[e] = a.tail+a.head-ends[e], !loses[e]
-		}
-		if rise <= 0 || fall <= 0 {
-			continue
-		}
-		t := -fall
-		if random.Float64()*(rise+fall) < fall {
-			t = rise
-		}
-		for _, a := range f.gain {
-			a.weight += t
-		}
-		for _, a := range f.lose {
-			a.weight -= t
-		}
-		cycles++
 	}
 	return cycles
+}
+
+// shift moves weight round the cycle that an arc closes, with mean zero, until an arc on it is gone
+// or has reached its limit. It reports false if one already has.
+func (f *forest) shift(arcs []arc, closing *arc, random *rng.Stream) bool {
+	rise, fall := closing.limit-closing.weight, closing.weight
+	f.gain, f.lose = append(f.gain[:0], closing), f.lose[:0]
+	ends, loses := [2]int32{closing.tail, closing.head}, [2]bool{true, true}
+	for ends[0] != ends[1] {
+		e := 0
+		if f.depth[ends[1]] > f.depth[ends[0]] {
+			e = 1
+		}
+		a := &arcs[f.parent[ends[e]]]
+		if !a.light() {
+			return false
+		}
+		if room := a.limit - a.weight; loses[e] {
+			f.lose, rise, fall = append(f.lose, a), min(rise, a.weight), min(fall, room)
+		} else {
+			f.gain, rise, fall = append(f.gain, a), min(rise, room), min(fall, a.weight)
+		}
+		ends[e], loses[e] = a.tail+a.head-ends[e], !loses[e]
+	}
+	t := -fall
+	if random.Float64()*(rise+fall) < fall {
+		t = rise
+	}
+	for _, a := range f.gain {
+		a.weight += t
+	}
+	for _, a := range f.lose {
+		a.weight -= t
+	}
+	return true
 }

@@ -23,6 +23,9 @@ type Options struct {
 	Oracle  Oracle // nil means ShortCycles
 	Seed    uint64
 	Threads int // of the default oracle; 0 means GOMAXPROCS
+	// Unbalanced admits a graph that is not Eulerian. Its error is as Distance defines it, but a
+	// small one no longer implies that the two Laplacians have similar solutions.
+	Unbalanced bool
 }
 
 // Result is an approximation and how good it was found to be.
@@ -105,7 +108,9 @@ func (opt Options) oracle() Oracle {
 
 func (opt Options) check(w *csr.Matrix, eps float64) error {
 	err := approx.CheckError("eps", eps)
-	if err == nil {
+	if err == nil && opt.Unbalanced {
+		err = approx.CheckGraph(w)
+	} else if err == nil {
 		err = approx.CheckEulerian(w)
 	}
 	if err == nil && opt.Threads < 0 {

@@ -21,7 +21,7 @@ type squares struct {
 	member  []bool
 	degree  []float64 // in U
 	quantum float64   // the largest shift, as a share of a conductance
-	luck    [][2]float32
+	luck    [][2]uint64
 	rows    []signature
 }
 
@@ -33,20 +33,23 @@ type signature struct {
 
 const (
 	maxPasses = 48
-	// Passes end when one drops less than this share of the edges.
-	worthwhile = 0.03
+	// Passes end when two in a row each drop less than this share of the edges.
+	worthwhile = 0.015
+	// Two rows are taken to be joined at most this many times better than their short paths prove.
+	longerPaths = 4
 )
 
 func cancelSquares(ctx context.Context, team *par.Team, g adj.Lists, member []bool, degree []float64, quantum float64, seed uint64) (adj.Lists, error) {
 	n := g.Len()
 	s := &squares{
 		Lists: adj.Of(g.Start, mem.Clone(g.Index), mem.Clone(g.Value)), end: slices.Clone(g.Start[1:]),
-		member: member, degree: degree, quantum: quantum, luck: make([][2]float32, n), rows: make([]signature, n),
+		member: member, degree: degree, quantum: quantum, luck: make([][2]uint64, n), rows: make([]signature, n),
 	}
 	seeds := rng.New(seed, 0)
-	edges := len(g.Index)
-	for range maxPasses {
-		if err := s.pass(ctx, team, seeds.Uint64()); err != nil {
+	edges, idle := len(g.Index), 0
+	for pass := range maxPasses {
+		// Heavy edges find the pairs that may trade most; the pattern alone finds those that share tails.
+		if err := s.pass(ctx, team, pass%3 == 0, seeds.Uint64()); err != nil {
 			return adj.Lists{}, err
 		}
 		before := edges
@@ -54,7 +57,9 @@ func cancelSquares(ctx context.Context, team *par.Team, g adj.Lists, member []bo
 		for u, end := range s.end {
 			edges += end - s.Start[u]
 		}
-		if float64(before-edges) < worthwhile*float64(before) {
+		if idle++; float64(before-edges) >= worthwhile*float64(before) {
+			idle = 0
+		} else if idle == 2 {
 			break
 		}
 	}
@@ -71,17 +76,17 @@ func (s *squares) row(u int32) ([]int32, []float64) {
 	return s.Index[s.Start[u]:s.end[u]], s.Value[s.Start[u]:s.end[u]]
 }
 
-func (s *squares) pass(ctx context.Context, team *par.Team, seed uint64) error {
+func (s *squares) pass(ctx context.Context, team *par.Team, weighted bool, seed uint64) error {
 	const grain = 128
 	random := rng.New(seed, math.MaxUint64)
 	for v := range s.luck {
 		for k := range 2 {
-			s.luck[v][k] = float32(-1 / math.Log(random.Float64()))
+			s.luck[v][k] = logarithm(-1/math.Log(random.Float64())) | uint64(v)
 		}
 	}
 	if err := team.Ranges(ctx, len(s.rows), grain, func(lo, hi, _ int) {
 		for u := lo; u < hi; u++ {
-			s.rows[u] = s.sign(int32(u))
+			s.rows[u] = s.sign(int32(u), weighted)
 		}
 	}); err != nil {
 		return err
@@ -109,20 +114,26 @@ func (s *squares) pass(ctx context.Context, team *par.Team, seed uint64) error {
 	})
 }
 
-func (s *squares) sign(u int32) signature {
+// logarithm is close to a linear function of log x. It leaves the low half of the word for a
+// vertex, and room to add two, so that a maximum of integers finds the vertex of a greatest product.
+func logarithm(x float64) uint64 { return math.Float64bits(x) << 1 >> 34 << 32 }
+
+func (s *squares) sign(u int32, weighted bool) signature {
 	index, value := s.row(u)
-	first, second := u, u
-	var best0, best1 float64
-	for k, v := range index {
-		luck := &s.luck[v]
-		if x := value[k] * float64(luck[0]); x > best0 {
-			best0, first = x, v
+	first, second := uint64(u), uint64(u)
+	if weighted {
+		ceiling := logarithm(s.quantum * s.degree[u])
+		for k, v := range index {
+			luck, w := &s.luck[v], min(logarithm(value[k]), ceiling)
+			first, second = max(first, luck[0]+w), max(second, luck[1]+w)
 		}
-		if x := value[k] * float64(luck[1]); x > best1 {
-			best1, second = x, v
+	} else {
+		for _, v := range index {
+			luck := &s.luck[v]
+			first, second = max(first, luck[0]), max(second, luck[1])
 		}
 	}
-	return signature{uint64(side(s.member, int(u)))<<63 | uint64(first)<<32 | uint64(second), u}
+	return signature{uint64(side(s.member, int(u)))<<63 | first<<32 | second&math.MaxUint32, u}
 }
 
 // column is the edges u→a and v→a. Weight may move between them until the one from u has lost
@@ -155,10 +166,12 @@ func (s *squares) cancel(u, v int32, shared [][2]int32, random rng.Stream) [][2]
 			conductance += x / (x + y) * y / 2
 		}
 	}
+	// Longer paths usually add much more, up to what the degrees allow.
+	most := min(s.quantum*min(s.degree[u], s.degree[v])/2, min(longerPaths*s.quantum, 0.5)*conductance)
 	var waiting [2]column // one for each side of the block, whose sums are kept apart
 	for _, p := range shared {
 		a, x, y := ui[p[0]], uw[p[0]], vw[p[1]]
-		limit := s.quantum * min(conductance, s.degree[a]/2)
+		limit := min(most, s.quantum*s.degree[a]/2)
 		if 2*min(x, y) >= limit || a == u || a == v {
 			continue
 		}

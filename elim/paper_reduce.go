@@ -1,0 +1,80 @@
+package elim
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/dilap/dilap/csr"
+	"github.com/dilap/dilap/internal/approx"
+	"github.com/dilap/dilap/sparsify"
+)
+
+// Reduce returns a sparse approximate Schur complement of a strongly connected Eulerian graph onto
+// any set of vertices: the Kron reduction of a directed network. Vertex i of the result is keep[i].
+// It eliminates the others block by block with SparseSchur, measures the error by SchurDistance,
+// and starts again with finer samples until that is at most δ.
+func Reduce(ctx context.Context, w *csr.Matrix, keep []int, opt PaperOptions) (sparsify.Result, error) {
+	const attempts = 6
+	r, w, err := startPaper(ctx, w, opt)
+	if err != nil {
+		return sparsify.Result{}, err
+	}
+	if err := checkKeep(w, keep); err != nil {
+		return sparsify.Result{}, err
+	}
+	if w, err = keepFirst(w, keep); err != nil {
+		return sparsify.Result{}, err
+	}
+	first := make([]int, len(keep))
+	for i := range first {
+		first[i] = i
+	}
+	// Most of the error of a step averages out as its vertices are eliminated, the more so the
+	// fewer are kept, so a first attempt at a small set samples more coarsely than δ.
+	n, _ := w.Dims()
+	budget := errorBudget{round: r.Delta / 2, last: r.Delta / 2, patch: r.Delta / 64}
+	if len(keep) <= n/16 {
+		budget.round = min(4*r.Delta, 0.7)
+	}
+	var e schurError
+	for range attempts {
+		s, err := r.reduce(ctx, w, len(keep), budget)
+		if err != nil {
+			return sparsify.Result{}, err
+		}
+		if e, err = measureSchur(ctx, s, w, first); err != nil {
+			return sparsify.Result{}, err
+		}
+		// The margin covers what an estimate from below may miss.
+		if e.norm <= 0.98*r.Delta {
+			return sparsify.Result{Graph: s, Error: e.norm}, nil
+		}
+		finer := max(0.25, 0.7*r.Delta/e.norm)
+		budget = errorBudget{finer * budget.round, finer * budget.last, finer * budget.patch}
+	}
+	if r.Rounds > 0 {
+		return sparsify.Result{}, fmt.Errorf("elim: the error is %.3g with %d rounds, want %g; allow more: %w", e.norm, r.Rounds, r.Delta, csr.ErrInput)
+	}
+	return sparsify.Result{}, fmt.Errorf("elim: the error is still %.3g after %d attempts, want %g", e.norm, attempts, r.Delta)
+}
+
+// reduce eliminates all but the first kept vertices.
+func (r *paperRun) reduce(ctx context.Context, w *csr.Matrix, kept int, budget errorBudget) (*csr.Matrix, error) {
+	n, _ := w.Dims()
+	for n > kept {
+		block, err := r.greedyBlock(ctx, approx.Lists(w), kept)
+		if err != nil {
+			return nil, err
+		}
+		// Few vertices leave little to average over.
+		step := errorBudget{budget.round, budget.round, budget.patch}
+		if n <= max(4*kept, approx.DenseLimit) {
+			step.round, step.last = min(budget.round, budget.last/2), min(budget.round, budget.last/2)
+		}
+		if w, err = r.schur(ctx, w, block, step); err != nil {
+			return nil, err
+		}
+		n -= len(block)
+	}
+	return r.sparsify(ctx, w, nil, budget.last)
+}
