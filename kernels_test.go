@@ -10,8 +10,9 @@ import (
 	"github.com/dilap/dilap/internal/isa"
 )
 
-// guardValue surrounds each buffer. A kernel that reads it returns NaN, and its bits show a write.
-var guardValue = math.Float64frombits(0x7ff8_dead_beef_cafe)
+// guardValue surrounds each buffer. It is a signalling NaN: a kernel that computes with it returns
+// a NaN of other bits, so even an update in place shows.
+var guardValue = math.Float64frombits(0x7ff4_dead_beef_cafe)
 
 const guardLength = 2 * Lanes
 

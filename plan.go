@@ -1,6 +1,9 @@
 package dilap
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 const (
 	// Rows up to this length always go into slices.
@@ -74,7 +77,11 @@ func (p *plan) check(in Rows) bool {
 	if end == in.Start[0] {
 		return true
 	}
-	lo, hi := span(in.Index[in.Start[0]:end])
+	lo, hi := int32(math.MaxInt32), int32(0)
+	for index := range slices.Chunk(in.Index[in.Start[0]:end], hubChunk) {
+		least, greatest := span(index)
+		lo, hi = min(lo, least), max(hi, greatest)
+	}
 	p.base, p.near = lo, hi-lo <= math.MaxUint16
 	return lo >= 0 && int(hi) < in.Cols
 }
@@ -157,7 +164,9 @@ func (p *plan) fill(w *window, in Rows) {
 		default:
 			h := hub{i, cut(&p.hubIndex, n), cut(&p.hubValue, n)}
 			copy(h.index, in.Index[start[i]:])
-			axpy(h.value, in.sign(), in.Value[start[i]:start[i+1]])
+			for k := 0; k < n; k += hubChunk {
+				axpy(h.value[k:min(n, k+hubChunk)], in.sign(), in.Value[start[i]+k:])
+			}
 			hubs = append(hubs, h)
 		}
 	}
