@@ -103,11 +103,21 @@ func (r row) names() []string {
 	return names
 }
 
+// rowsOf splits lines. A row with a line break in quotes has the number of its last line.
 func rowsOf(lines []line, d Delimiter) []row {
 	var rows []row
-	for _, l := range lines {
-		if fields := fieldsOf(l.text, d); len(fields) > 0 {
-			rows = append(rows, row{l.number, fields})
+	for k := 0; k < len(lines); k++ {
+		text := lines[k].text
+		fields, open := split(nil, text, d)
+		for end := k + 1; open && end < min(len(lines), k+4); end++ {
+			text = slices.Concat(text, []byte("\n"), lines[end].text)
+			var joined [][]byte
+			if joined, open = split(nil, text, d); !open {
+				fields, k = joined, end
+			}
+		}
+		if len(fields) > 0 {
+			rows = append(rows, row{lines[k].number, fields})
 		}
 	}
 	return rows
@@ -144,6 +154,16 @@ func findHeader(rows []row, opt Options) int {
 		return 0
 	}
 	return -1
+}
+
+// countTitles returns how many rows of text, of another width, stand above a table of numbers.
+func countTitles(rows []row) int {
+	width := len(rows[len(rows)-1].fields)
+	k := slices.IndexFunc(rows, func(r row) bool { return isNumber(r.fields[0]) || len(r.fields) == width })
+	if k > mostTitles || slices.ContainsFunc(rows[k:], func(r row) bool { return len(r.fields) < 2 || !allNumbers(r.fields[:2]) }) {
+		return 0
+	}
+	return k
 }
 
 func (r row) holds(name string) bool {

@@ -137,6 +137,11 @@ func (e *edgeList) layOut() error {
 			return errorAt(head.number, "the file has a header but no edges; if this line is an edge, use --header no")
 		}
 	}
+	if k := countTitles(rows); k > 0 && !e.headed && e.opt.Header == Auto {
+		e.warn("line %d, %s, was skipped as a title; if it is data, use --header no", rows[k-1].number, show(join(rows[k-1].fields)))
+		e.skipThrough(rows[k-1].number)
+		rows = rows[k:]
+	}
 	e.first, e.width = rows[0], max(len(rows[0].fields), len(e.names))
 	if e.names != nil && len(rows[0].fields) > len(e.names) {
 		return errorAt(rows[0].number, "has %d fields, but the header on line %d has %d: check --delimiter, and put names or decimal commas in quotes", len(rows[0].fields), e.header, len(e.names))
@@ -223,6 +228,11 @@ func (e *edgeList) takeCommentedHeader() {
 func (e *edgeList) survey(rows []row) {
 	e.numbered = true
 	for _, r := range rows {
+		for i, f := range r.fields {
+			if i != e.source && i != e.target && lower(f) == "undirected" && !e.opt.Undirected {
+				e.warn("line %d calls its edge undirected, but each line was read as one direction; --undirected takes all in both", r.number)
+			}
+		}
 		if len(r.fields) > max(e.source, e.target) {
 			e.numbered = e.numbered && isNumber(r.fields[e.source]) && isNumber(r.fields[e.target])
 		}
@@ -256,7 +266,7 @@ func (e *edgeList) isEdge(fields [][]byte) bool {
 
 func (e *edgeList) addEdge(fields [][]byte) error {
 	needed := max(e.source, e.target, e.weight) + 1
-	if e.headed && len(fields) > 1 && roleOf(fields[0]) != noRole && slices.Equal(row{fields: fields}.names(), e.names) {
+	if e.headed && slices.EqualFunc(fields, e.names, func(f []byte, name string) bool { return string(f) == name }) {
 		return e.errorf("repeats the header: remove it, or use --header no if both lines are edges")
 	}
 	switch {

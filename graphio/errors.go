@@ -3,6 +3,7 @@ package graphio
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/dilap/dilap/csr"
 )
@@ -68,7 +69,7 @@ func (r *remarks) warn(format string, args ...any) {
 func show[T string | []byte](text T) string {
 	const most = 60
 	if len(text) > most {
-		return fmt.Sprintf("%q…", text[:most])
+		return fmt.Sprintf("%q…", strings.ToValidUTF8(string(text[:most]), ""))
 	}
 	return fmt.Sprintf("%q", text)
 }

@@ -117,7 +117,7 @@ func (s *scanner) plainValue(buf []byte, start int) (x float64, end int, ok bool
 	}
 	text := view(buf[start:end])
 	x, ok = plainNumber(text)
-	if ok && s.numbers.point == 0 && (isBlank(buf[end]) || buf[end] == '\n') && strings.IndexByte(text, '.') >= 0 {
+	if ok && s.numbers.point == 0 && buf[end] != ',' && strings.IndexByte(text, '.') >= 0 {
 		s.numbers.point = s.taken + 1
 	}
 	return x, end, ok

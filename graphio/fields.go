@@ -14,21 +14,10 @@ func trim(text []byte) []byte { return bytes.TrimSpace(text) }
 
 // isEmptyRow reports whether a line holds only separators, as a spreadsheet saves an empty row.
 func isEmptyRow(text []byte) bool {
-	if len(text) > 0 && text[0] > ';' && text[0] != '|' {
+	if len(text) > 0 && (isDigit(text[0]) || text[0] >= 'A' && text[0] != '|') || len(bytes.Trim(text, " \t,;|\"")) > 0 {
 		return false
 	}
-	return len(bytes.Trim(text, " \t,;|\"")) == 0 && bytes.Count(text, []byte(`"`))%2 == 0 && !bytes.Contains(text, []byte(`"""`)) &&
-		!slices.ContainsFunc(oddPieces(text), func(quoted []byte) bool { return len(quoted) > 0 })
-}
-
-// oddPieces returns what lies within quotes.
-func oddPieces(text []byte) (pieces [][]byte) {
-	for i, piece := range bytes.Split(text, []byte(`"`)) {
-		if i%2 == 1 {
-			pieces = append(pieces, piece)
-		}
-	}
-	return pieces
+	return slices.ContainsFunc([]Delimiter{Space, Comma, Semicolon, Pipe}, func(d Delimiter) bool { return len(fieldsOf(text, d)) == 0 })
 }
 
 func (d Delimiter) char() byte { return "  \t,;|"[d] }

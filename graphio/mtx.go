@@ -2,23 +2,21 @@ package graphio
 
 import (
 	"math"
+	"regexp"
 	"slices"
 	"strings"
 )
 
-// banner returns the first line if it is a Matrix Market banner, or was meant to be one.
+// A banner may be damaged, or follow a title. Either way it must not pass for a comment.
+var bannerLike = regexp.MustCompile(`(?i)^[\s"]*%[%\s]*matrixmarket|%%\s*matrix ?market\s+(matrix|vector)\s|^\s*%%\S+\s+matrix\s+(coordinate|array)\s`)
+
+// banner returns the Matrix Market banner above the first line of numbers, or nil.
 func (s *scanner) banner() *line {
-	for i, l := range s.ahead {
-		fields := words(nil, l.text, Comma)
-		if len(fields) == 0 {
-			continue
-		}
-		text := lower(join(fields))
-		if name := strings.TrimLeft(text, "% "); text[0] == '%' && (strings.HasPrefix(name, "matrixmarket") ||
-			strings.HasPrefix(text, "%%") && (strings.Contains(text, " matrix coordinate ") || strings.Contains(text, " matrix array "))) {
+	for i, l := range s.ahead[:min(len(s.ahead), mostTitles)] {
+		if bannerLike.Match(l.text) && (i == 0 || len(words(nil, l.text, Comma)) > 2) {
 			return &s.ahead[i]
 		}
-		if !marked(fields[0]) {
+		if fields := words(nil, l.text, Comma); len(fields) > 0 && isNumber(fields[0]) {
 			break
 		}
 	}
@@ -65,8 +63,9 @@ func (p *parser) readMatrixMarket() (err error) {
 		if h, err = parseBanner(l); err != nil {
 			return err
 		}
+		p.skipThrough(l.number)
 		p.title = "Matrix Market (" + h.field + " " + h.symmetry + ")"
-		if h.array || h.vector && h.field == "pattern" { // with one value a line, a comma is decimal
+		if h.array { // with one value a line, a comma is decimal
 			d = Space
 		}
 	} else {
@@ -164,7 +163,7 @@ func (p *parser) checkTriangle() error {
 		case e.row > e.col:
 			lower++
 		case p.mirror < 0 && e.value != 0:
-			return errorAt(0, "%s is on the diagonal of a skew-symmetric matrix, which must be zero", p.describe(e))
+			p.warn("%s was kept, although the diagonal of a skew-symmetric matrix should be zero", p.describe(e))
 		}
 	}
 	if upper == 0 || lower == 0 {

@@ -34,19 +34,19 @@ func ReadSet(r io.Reader, v Vertices, opt Options) ([]int, error) {
 		return nil, err
 	}
 	set := vertexSet{vertices: v}
-	d, column := s.delimiter(s.delimiterSample()), -1
+	d, column, width := s.delimiter(s.delimiterSample()), -1, 1
 	lines := s.sample()
 	for _, r := range rowsOf(lines[:min(len(lines), mostTitles)], d) {
-		if at := slices.IndexFunc(lines, func(l line) bool { return l.number == r.number }); !set.lacks(lines[at].text) || !slices.ContainsFunc(r.fields, set.lacks) {
+		if !set.lacks(join(r.fields)) || !slices.ContainsFunc(r.fields, set.lacks) {
 			break
 		}
 		if i := slices.IndexFunc(r.fields, func(f []byte) bool { return len(f) > 0 && isVertexHeading(f) }); i >= 0 && (d != Space || len(r.fields) <= 2) {
 			s.skipThrough(r.number)
-			column = i
+			column, width = i, len(r.fields)
 			break
 		}
 	}
-	if d == Space && column < 0 {
+	if d == Space && width < 2 {
 		d = Tab // "1 5" is more likely a vertex with a value, or a name, than two vertices
 	}
 	for text, ok := s.next(); ok; text, ok = s.next() {

@@ -43,7 +43,11 @@ func (p *parser) looksTransitions(lines []line) bool {
 	}
 	return !slices.ContainsFunc(lines[1:], func(l line) bool {
 		fields := words(nil, l.text, d)
-		return len(fields) <= len(size) || len(fields) > len(size)+1 && isNumber(fields[len(size)+1])
+		if len(fields) <= len(size) {
+			return l.number != lines[len(lines)-1].number // the last may be cut short
+		}
+		states, ok := parseCounts(fields[:len(size)])
+		return !ok || states[0] > size[0] || len(fields) > len(size)+1 && isNumber(fields[len(size)+1])
 	}) && size[len(size)-1] >= int64(len(lines)-1)/2
 }
 

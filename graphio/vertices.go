@@ -1,9 +1,12 @@
 package graphio
 
 import (
+	"bytes"
 	"fmt"
 	"slices"
 	"strconv"
+	"strings"
+	"unicode/utf8"
 
 	"golang.org/x/text/unicode/norm"
 
@@ -17,19 +20,20 @@ type Vertices struct {
 	first int64            // the number of vertex 0, where the numbers have no gaps
 	ids   []int64          // increasing numbers with gaps
 	names []string         // names that are not plain numbers
-	index map[string]int32 // by name in Unicode normal form C
+	index map[string]int32 // by normal(name)
 }
 
 // Numbered returns n vertices named first, first+1, and so on.
 func Numbered(n, first int) Vertices { return Vertices{count: max(n, 0), first: int64(first)} }
 
-// Named returns vertices with the given names, which must be distinct and not empty.
+// Named returns vertices with the given names, which must be distinct, not blank, and UTF-8
+// with no carriage return or zero byte.
 func Named(names []string) (Vertices, error) {
 	v := Vertices{count: len(names), names: slices.Clone(names), index: make(map[string]int32, len(names))}
 	for i, name := range names {
-		key := norm.NFC.String(name)
-		if _, taken := v.index[key]; taken || name == "" {
-			return Vertices{}, fmt.Errorf("graphio: the name %q of vertex %d is empty or taken: %w", name, i, csr.ErrInput)
+		key := string(normal([]byte(name)))
+		if _, taken := v.index[key]; taken || strings.TrimSpace(name) == "" || !utf8.ValidString(name) || strings.ContainsAny(name, "\r\x00") {
+			return Vertices{}, fmt.Errorf("graphio: the name %q of vertex %d is blank, taken or not text: %w", name, i, csr.ErrInput)
 		}
 		v.index[key] = int32(i)
 	}
@@ -106,11 +110,11 @@ func (v Vertices) unknown(name []byte) string {
 	return text
 }
 
-// normal makes the composed and the decomposed spelling of an accent one name.
+// normal makes one name of spellings that look the same: accents composed or not, and no-break spaces.
 func normal(name []byte) []byte {
 	for _, c := range name {
 		if c >= 0x80 {
-			return norm.NFC.Bytes(name)
+			return bytes.ReplaceAll(norm.NFC.Bytes(name), []byte("\u00a0"), []byte(" "))
 		}
 	}
 	return name

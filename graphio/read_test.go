@@ -1,0 +1,390 @@
+package graphio
+
+import (
+	"bytes"
+	"compress/gzip"
+	"errors"
+	"fmt"
+	"io"
+	"math/rand/v2"
+	"os"
+	"runtime"
+	"strings"
+	"testing"
+	"testing/iotest"
+
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/encoding/unicode/utf32"
+
+	"github.com/dilap/dilap/csr"
+)
+
+const (
+	realBanner = "%%MatrixMarket matrix coordinate real general\n"
+	tntpSample = "<NUMBER OF ZONES> 2\n<NUMBER OF NODES> 3\n<NUMBER OF LINKS> 2\n<END OF METADATA>\n\n" +
+		"~ \tInit node \tTerm node \tCapacity \tFree Flow Time (min)\t;\n\t1\t2\t900.5\t6\t;\n\t2\t1\t800\t4\t;\n"
+)
+
+// render gives the names and the entries of a file as "a b | a>b:1".
+func render(r io.Reader, opt Options) (string, []Note, error) {
+	g, err := Read(r, opt)
+	if err != nil {
+		return "", nil, err
+	}
+	m, err := g.Matrix()
+	if err != nil {
+		return "", nil, err
+	}
+	var names, entries []string
+	for i := range g.Vertices.Len() {
+		names = append(names, g.Vertices.Name(i))
+		index, value := m.Row(i)
+		for k, j := range index {
+			entries = append(entries, fmt.Sprintf("%s>%s:%g", g.Vertices.Name(i), g.Vertices.Name(int(j)), value[k]))
+		}
+	}
+	return strings.Join(names, " ") + " | " + strings.Join(entries, " "), g.Notes, nil
+}
+
+func warnings(notes []Note) (text string) {
+	for _, n := range notes {
+		if n.Warning {
+			text += n.Text + "\n"
+		}
+	}
+	return text
+}
+
+var readable = []struct {
+	name, text string
+	opt        Options
+	want, warn string
+}{
+	{"mtx", realBanner + "% c\n3 3 2\n1 2 .5\n2 1 1D1\n", Options{}, "1 2 3 | 1>2:0.5 2>1:10", ""},
+	{"mtx symmetric", "%%MatrixMarket matrix coordinate pattern symmetric\n2 2 2\n2 1\n2 2\n", Options{}, "1 2 | 1>2:1 2>1:1 2>2:1", ""},
+	{"mtx under a title", "My matrix\n%%MatrixMarket matrix coordinate pattern symmetric\n2 2 1\n2 1\n", Options{}, "1 2 | 1>2:1 2>1:1", ""},
+	{"mtx skew array", "%%MatrixMarket matrix array real skew-symmetric\n2 2\n1,5\n", Options{As: System}, "1 2 | 1>2:-1.5 2>1:1.5", ""},
+	{"mtx array", "%%MatrixMarket matrix array integer general\n2 2\n0\n3\n4\n0\n", Options{}, "1 2 | 1>2:4 2>1:3", ""},
+	{"mtx empty", realBanner + "0 0 0\n", Options{}, " | ", ""},
+	{"no banner, pattern", "3 3 2\n1 2\n2 1\n", Options{}, "1 2 3 | 1>2:1 2>1:1", ""},
+	{"no banner, weighted", "3 3 2\n1 2 4\n2 1 5\n", Options{}, "1 2 3 | 1>2:4 2>1:5", "--format edges"},
+	{"no banner, as edges", "3 3 2\n1 2 4\n2 1 5\n", Options{Format: EdgeList}, "1 2 3 | 1>2:4 2>1:5 3>3:2", ""},
+	{"self-loop first", "1 1 2\n1 2 4\n2 1 5\n", Options{}, "1 2 | 1>1:2 1>2:4 2>1:5", ""},
+	{"laplacian", realBanner + "2 2 4\n1 1 2\n2 1 -2\n1 2 -3\n2 2 3\n", Options{}, "1 2 | 1>1:2 1>2:-3 2>1:-2 2>2:3", ""},
+	{"cancelling parts", realBanner + "2 2 3\n1 2 -1\n1 2 3\n2 1 4\n", Options{}, "1 2 | 1>2:2 2>1:4", ""},
+	{"rates", realBanner + "2 2 4\n1 1 -2\n1 2 2\n2 1 3\n2 2 -3\n", Options{}, "1 2 | 1>2:2 2>1:3", ""},
+	{"rates by column", realBanner + "2 2 4\n1 1 -2\n2 1 2\n1 2 3\n2 2 -3\n", Options{}, "1 2 | 1>2:3 2>1:2", "use --reverse"},
+	{"leaking rates", realBanner + "2 2 3\n1 1 -5\n1 2 2\n2 1 3\n", Options{}, "1 2 | 1>2:2 2>1:3", "--as matrix"},
+	{"column-stochastic", "1 1 .25\n2 1 .75\n1 2 1\n", Options{}, "1 2 | 1>1:0.25 1>2:1 2>1:0.75", "use --reverse"},
+	{"reversed", "1 1 .25\n2 1 .75\n1 2 1\n", Options{Reverse: true}, "1 2 | 1>1:0.25 1>2:0.75 2>1:1", ""},
+	{"gaps", "# c\n70\t3\n3\t9\n3\t9\n", Options{}, "3 9 70 | 3>9:2 70>3:1", ""},
+	{"large ids", "90000000000 5\n5 -2\n", Options{}, "-2 5 90000000000 | 5>-2:1 90000000000>5:1", ""},
+	{"ids as floats", "2.0e+00 1.0e+00 5.0e-01\n1 2 3\n", Options{}, "1 2 | 1>2:3 2>1:0.5", ""},
+	{"padded ids", "010 002\n002 2\n", Options{}, "002 2 010 | 002>2:1 010>002:1", ""},
+	{"late name", "9 4\n4 x\n", Options{}, "9 4 x | 9>4:1 4>x:1", "--header yes"},
+	{"percent names", "% c\n%C3%89 b\nb c\n", Options{}, "%C3%89 b c | %C3%89>b:1 b>c:1", ""},
+	{"hash names", "#go u\nu #go\n", Options{}, "#go u | #go>u:1 u>#go:1", ""},
+	{"hash comment", "#my graph\na b\n", Options{}, "a b | a>b:1", "--comment none"},
+	{"comment none", "#my graph\na b\n", Options{Comment: "none"}, "#my graph a b | #my>graph:1 a>b:1", ""},
+	{"commented header", "#target source\na b\n", Options{}, "b a | b>a:1", ""},
+	{"inline comment", "1 2 3 # heavy\n2 1 1\n", Options{}, "1 2 | 1>2:3 2>1:1", ""},
+	{"header order", "Weight,TO,From\n2,a,b\n", Options{}, "b a | b>a:2", ""},
+	{"titles", "Trips in 2024;;\n;;\nsource;target;weight\n\"a;x\";b;1,5\n;;\nb;c;2\n", Options{}, "a;x b c | a;x>b:1.5 b>c:2", ""},
+	{"line break in the header", "from,to,\"Trips\n(daily)\"\na,b,2\n", Options{}, "a b | a>b:2", ""},
+	{"title above numbers", "Some small graph\n\n1,2\n2,3\n", Options{}, "1 2 3 | 1>2:1 2>3:1", "--header no"},
+	{"unknown header", "u v\n1 2\n", Options{}, "1 2 | 1>2:1", "--source"},
+	{"possible header", "parent,child\na,b\nb,c\n", Options{}, "parent child a b c | parent>child:1 a>b:1 b>c:1", "--header yes"},
+	{"header yes", "parent,child\na,b\n", Options{Header: Yes, Source: "child", Target: "parent"}, "b a | b>a:1", ""},
+	{"index column", ",source,target,time\n0,a,b,17\n", Options{}, "a b | a>b:1", ""},
+	{"weight by name", "from,to,Cost,Length\na,b,2,3\n", Options{Weight: "length"}, "a b | a>b:3", ""},
+	{"weight by number", "1 2 3 4\n", Options{Weight: "4"}, "1 2 | 1>2:4", ""},
+	{"weight none", "1 2 -3\n2 1\n", Options{Weight: "none"}, "1 2 | 1>2:1 2>1:1", ""},
+	{"times", "1 2 1082040961\n", Options{}, "1 2 | 1>2:1.082040961e+09", "--weight none"},
+	{"gephi", "Source,Target,Type\na,b,Undirected\n", Options{}, "a b | a>b:1", "--undirected"},
+	{"undirected", "a b 2\n", Options{Undirected: true}, "a b | a>b:2 b>a:2", ""},
+	{"spaces and decimal commas", "a b 0,5\nb a 2\n", Options{}, "a b | a>b:0.5 b>a:2", ""},
+	{"grouped", "a,b,\"1,234\"\n", Options{Decimal: DecimalPoint}, "a b | a>b:1234", ""},
+	{"grouped by points", "a;b;1.234\nb;a;2,5\n", Options{Decimal: DecimalComma}, "a b | a>b:1234 b>a:2.5", ""},
+	{"fortran", "a b 1.5d-2\nb a 2.5-120\n", Options{}, "a b | a>b:0.015 b>a:2.5e-120", ""},
+	{"quotes in names", "\"Al\"_Y\tb c\nb c\t\"x\"\"\ny\"\n", Options{}, "\"Al\"_Y b c x\"\ny | \"Al\"_Y>b c:1 b c>x\"\ny:1", ""},
+	{"accents", "caf\u00e9 b\nb cafe\u0301\n", Options{}, "café b | café>b:1 b>café:1", ""},
+	{"networkx", "0 1 {'weight': 2.5, 'c': 1}\n1 0 {}\n", Options{}, "0 1 | 0>1:2.5 1>0:1", ""},
+	{"konect", "% sym positive\n% 2 4 4\n1\t2 3 99\n2\t3 1 100\n", Options{}, "1 2 3 4 | 1>2:3 2>1:3 2>3:1 3>2:1", ""},
+	{"dimacs", "c x\np sp 3 2\na 1 2 7\nc y\na 2 1 8\n", Options{}, "1 2 3 | 1>2:7 2>1:8", ""},
+	{"dimacs edge", "p edge 2 1\ne 1 2\n", Options{}, "1 2 | 1>2:1 2>1:1", ""},
+	{"dimacs max", "p max 2 1\nn 1 s\nn 2 t\na 1 2 9\n", Options{}, "1 2 | 1>2:9", ""},
+	{"dimacs min", "p min 2 1\na 1 2 0 9 4\n", Options{Weight: "cost"}, "1 2 | 1>2:4", ""},
+	{"tntp", tntpSample, Options{}, "1 2 3 | 1>2:900.5 2>1:800", ""},
+	{"tntp by name", tntpSample, Options{Weight: "free_flow_time"}, "1 2 3 | 1>2:6 2>1:4", ""},
+	{"prism", "3 3\n0 1 1/4 go\n0 0 0.75\n1 0 1 back\n", Options{}, "0 1 2 | 0>0:0.75 0>1:0.25 1>0:1", ""},
+	{"storm", "ctmc\n0 2 3\n", Options{}, "0 1 2 | 0>2:3", ""},
+	{"mrmc", "STATES 2\nTRANSITIONS 1\n1 2 3\n", Options{}, "1 2 | 1>2:3", ""},
+	{"adjacency", "1 2 3\n2 1\n7\n", Options{Format: AdjacencyList}, "1 2 3 7 | 1>2:1 1>3:1 2>1:1", ""},
+	{"dense", "0,2\n3,0\n", Options{Format: Dense}, "1 2 | 1>2:2 2>1:3", ""},
+}
+
+func TestRead(t *testing.T) {
+	for _, c := range readable {
+		for _, end := range []string{"\n", "\r\n", "\r"} {
+			text := strings.ReplaceAll(strings.TrimSuffix(c.text, "\n"), "\n", end)
+			got, notes, err := render(iotest.OneByteReader(strings.NewReader(text)), c.opt)
+			if warned := warnings(notes); err != nil || got != c.want || !strings.Contains(warned, c.warn) || c.warn == "" && warned != "" {
+				t.Errorf("%s, %q: got %q, %v, warnings %q; want %q, warning %q", c.name, end, got, err, warned, c.want, c.warn)
+				break
+			}
+		}
+	}
+}
+
+var refused = []struct {
+	text string
+	opt  Options
+	line int
+	says string
+}{
+	{"", Options{}, 0, "no data"},
+	{"a b 1\nb c -2\n", Options{}, 2, "entry (b, c): the weight -2 is negative"},
+	{"a b 1\nb c NaN\n", Options{}, 2, "not a number"},
+	{"a b 1\nb c inf\n", Options{}, 2, "not finite"},
+	{"a b 1\nb c 1e-400\n", Options{}, 2, "range"},
+	{"a b 1\nb c 0x10\n", Options{}, 2, "not a number"},
+	{"a b 1e308\na b 1e308\n", Options{Reverse: true}, 0, "entry (a, b)"},
+	{"1 2 3\n2 1\n3 1 2\n", Options{}, 2, "--format adjacency"},
+	{"1 2\n2 1 3\n3\n", Options{}, 2, "--format adjacency"},
+	{"1 2 3 4\n", Options{}, 1, "--weight 3"},
+	{"a b likes\n", Options{}, 1, "--weight none"},
+	{"from,to,cost,length\na,b,1,2\n", Options{}, 1, "--weight"},
+	{"from,to,cost\na,b,1\n", Options{Weight: "size"}, 0, "from, to, cost"},
+	{"from,to,weight\na,b,1,5\n", Options{}, 2, "quotes"},
+	{"from to\nto be\n", Options{}, 1, "--header"},
+	{"a b 1,234\n", Options{}, 1, "--decimal"},
+	{"a;b;1.234\nb;a;2,5\n", Options{}, 2, "--decimal"},
+	{"0 .5 .5\n.5 0 .5\n1 0 0\n", Options{}, 1, "--format dense"},
+	{"0 1 1\n1 0 1\n1 1 0\n", Options{}, 1, "--format dense"},
+	{"3 3 5\n1 2 1\n2 3 1\n", Options{}, 1, "--format mtx"},
+	{"a,b\n\"c,d\ne,f\n", Options{}, 2, "never closed"},
+	{"a b\n\xe9 c\n", Options{Encoding: "utf-8"}, 2, "--encoding"},
+	{"% bip unweighted\n1 1\n", Options{}, 1, "bipartite"},
+	{"digraph G {\na -> b\n}\n", Options{}, 1, "not supported"},
+	{"mdp\n0 0 1 1\n", Options{}, 1, "MDP"},
+	{"2 2 2\n0 0 1 1\n1 0 0 1 a\n", Options{}, 1, "MDP"},
+	{"# Transitions (MDP)\n2 2 2\n0 0 1 1\n", Options{}, 1, "MDP"},
+	{"2 3\n0 1 1\n1 0 1\n", Options{}, 3, "ends after 2"},
+	{"p sp 2 2\na 1 2 1\n", Options{}, 2, "ends after 1"},
+	{"p sp 2 1\na 1 3 1\n", Options{}, 2, "outside 1 to 2"},
+	{"%%MatrixMarket matrix coordinate complex general\n1 1 0\n", Options{}, 1, "complex"},
+	{"%%MatrixMarket matrix coordinate real symmetric\n2 2 2\n1 2 1\n2 1 1\n", Options{}, 0, "mirror"},
+	{realBanner + "2 2 2\n1 2 1\n2 1 -1\n", Options{}, 0, "entry (2, 1) = -1"},
+	{realBanner + "2 2 1\n2 1 -1\n", Options{As: Weights}, 0, "entry (2, 1) = -1"},
+	{realBanner + "2 3 0\n", Options{}, 0, "not square"},
+	{realBanner + "1 1 0\n", Options{Weight: "cost"}, 0, "none to choose"},
+	{"a b\nc d\n", Options{MaxVertices: 3}, 2, "--max-vertices"},
+	{"1 2\n2 3\n3 1\n", Options{MaxEdges: 2}, 3, "--max-edges"},
+	{"1 2\n2 3\n", Options{MaxEdges: 3, Undirected: true}, 0, "--max-edges"},
+	{"1 2\n123456 7\n", Options{MaxLine: 6}, 2, "--max-line"},
+	{gzipped(strings.Repeat("1 2\n", 1e5)), Options{MaxBytes: 1e4}, 0, "--max-bytes"},
+	{gzipped(strings.Repeat("1 2\n", 1e5))[:300], Options{}, 0, "cut short"},
+	{"\xfd7zXZ\x00\x00", Options{}, 0, "xz -dc"},
+}
+
+func gzipped(text string) string {
+	var b bytes.Buffer
+	w := gzip.NewWriter(&b)
+	_, _ = io.WriteString(w, text) // a bytes.Buffer does not fail
+	_ = w.Close()
+	return b.String()
+}
+
+func wantParseError(t *testing.T, text string, err error, line int, says string) {
+	t.Helper()
+	parse, ok := errors.AsType[*ParseError](err)
+	if !ok || !errors.Is(err, csr.ErrInput) || parse.Line != line || !strings.Contains(parse.Reason, says) {
+		t.Errorf("%.70q: got %v, want line %d and %q", text, err, line, says)
+	}
+}
+
+func TestRefusals(t *testing.T) {
+	for _, c := range refused {
+		_, _, err := render(strings.NewReader(c.text), c.opt)
+		wantParseError(t, c.text, err, c.line, c.says)
+	}
+}
+
+func TestEncodings(t *testing.T) {
+	const text, want = "source,target\r\nZürich,€uro\r\n", "Zürich €uro | Zürich>€uro:1"
+	for _, enc := range []encoding.Encoding{
+		unicode.UTF8BOM, charmap.Windows1252, utf32.UTF32(utf32.LittleEndian, utf32.UseBOM),
+		unicode.UTF16(unicode.LittleEndian, unicode.UseBOM), unicode.UTF16(unicode.BigEndian, unicode.UseBOM),
+		unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM), unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM),
+	} {
+		data, err := enc.NewEncoder().String(text)
+		if err != nil {
+			t.Fatal(err)
+		}
+		for _, data := range []string{data, gzipped(data)} {
+			if got, _, err := render(strings.NewReader(data), Options{}); got != want {
+				t.Errorf("%v: got %q, %v", enc, got, err)
+			}
+		}
+	}
+	if got, _, err := render(strings.NewReader("\xe4\xe0 b\n"), Options{Encoding: "windows-1251"}); got != "да b | да>b:1" {
+		t.Errorf("windows-1251: got %q, %v", got, err)
+	}
+}
+
+func TestReaderFailureIsNotBadInput(t *testing.T) {
+	failure := errors.New("disk failure")
+	for _, head := range []string{realBanner + "9 9 9000\n" + strings.Repeat("1 2 1\n", 8000), gzipped("1 2\n")[:12]} {
+		_, err := Read(io.MultiReader(strings.NewReader(head), iotest.ErrReader(failure)), Options{})
+		if !errors.Is(err, failure) || errors.Is(err, csr.ErrInput) {
+			t.Errorf("got %v, want the reader's error", err)
+		}
+	}
+}
+
+func allocated(f func()) uint64 {
+	var before, after runtime.MemStats
+	runtime.ReadMemStats(&before)
+	f()
+	runtime.ReadMemStats(&after)
+	return after.TotalAlloc - before.TotalAlloc
+}
+
+func TestLyingHeadersAllocateNothing(t *testing.T) {
+	for _, text := range []string{
+		realBanner + "2000000000 2000000000 900000000000\n1 2 1\n",
+		realBanner + "100000000 100000000 1000000000\n1 2 1\n",
+		"%%MatrixMarket matrix array real general\n40000 40000\n1\n",
+		"p sp 2000000000 900000000000\na 1 2 1\n",
+		"p sp 100000000 1000000000\na 1 2 1\n",
+		"2000000000 900000000000\n0 1 1\n",
+		"2000000000 2000000000 900000000000\n1 2 1\n",
+		"dtmc\n0 2000000000 1\n",
+		"% asym positive\n% 900000000000 2000000000 2000000000\n1 2\n",
+		"<NUMBER OF NODES> 100000000\n<NUMBER OF LINKS> 1000000000\n<END OF METADATA>\n1 2 1 ;\n",
+	} {
+		var err error
+		if size := allocated(func() { _, err = Read(strings.NewReader(text), Options{}) }); size > 4<<20 || !errors.Is(err, csr.ErrInput) {
+			t.Errorf("%q: allocated %d bytes, error %v", text, size, err)
+		}
+	}
+	g, err := Read(strings.NewReader(realBanner+"100000000 100000000 1\n1 100000000 .5\n"), Options{})
+	if err != nil || g.Vertices.Name(99999999) != "100000000" {
+		t.Errorf("10⁸ vertices: %v", err)
+	}
+}
+
+// randomLines returns m lines in the given format, of two numbers from 1 to n and a weight.
+func randomLines(format string, n, m int) ([]byte, []csr.Edge) {
+	r := rand.New(rand.NewPCG(1, 2))
+	var text []byte
+	edges := make([]csr.Edge, m)
+	for k := range edges {
+		edges[k] = csr.Edge{From: k % n, To: r.IntN(n), Weight: r.ExpFloat64()}
+		text = fmt.Appendf(text, format, edges[k].From+1, edges[k].To+1, edges[k].Weight)
+	}
+	return text, edges
+}
+
+func TestLargeFiles(t *testing.T) {
+	const n, m = 5000, 150_000
+	for _, c := range []struct{ head, format string }{
+		{fmt.Sprintln(realBanner, n, n, m), "%d %d %.17g\n"},
+		{"from,to,weight\r\n", "%d,%d,%.17g\r\n"},
+		{fmt.Sprintln("p sp", n, m), "a %d %d %.17g\n"},
+		{"% asym positive\n", "%d\t%d %.17g 1234\n"},
+	} {
+		body, edges := randomLines(c.format, n, m)
+		text := c.head + string(body)
+		var g *Graph
+		var err error
+		size := allocated(func() { g, err = Read(strings.NewReader(text), Options{}) })
+		if err != nil || g.NumEntries() != m {
+			t.Fatalf("%q: %v", c.format, err)
+		}
+		if size > 16*(m+blockSize)+4<<20 {
+			t.Errorf("%q: allocated %d bytes for %d edges", c.format, size, m)
+		}
+		k := 0
+		for e := range g.Entries() {
+			if e != edges[k] {
+				t.Fatalf("%q: entry %d is %v, want %v", c.format, k, e, edges[k])
+			}
+			k++
+		}
+		_, err = Read(strings.NewReader(text+"?\n"), Options{})
+		wantParseError(t, c.format, err, strings.Count(text, "\n")+1, "")
+	}
+}
+
+func TestNPZ(t *testing.T) {
+	const weighted = "0 1 2 | 0>1:2 1>2:3 2>0:100 2>1:1"
+	for name, want := range map[string]string{
+		"csr_f8": weighted, "csc_f4": weighted, "coo_i8": weighted, "csr_i1": weighted, "coo_u2": weighted, "csc_f2_stored": weighted,
+		"bool": "0 1 2 | 0>1:1 1>2:1 2>0:1 2>1:1", "complex": "complex", "dia": "tocsr", "outside": "(0, 7) is outside",
+	} {
+		f, err := os.Open("testdata/" + name + ".npz")
+		if err != nil {
+			t.Fatal(err)
+		}
+		for _, r := range []io.Reader{f, io.NewSectionReader(f, 0, 1<<20)} {
+			if got, _, err := render(r, Options{}); strings.Contains(want, "|") && got != want {
+				t.Errorf("%s: got %q, %v", name, got, err)
+			} else if got != want {
+				wantParseError(t, name, err, 0, want)
+			}
+		}
+		if err := f.Close(); err != nil {
+			t.Fatal(err)
+		}
+	}
+}
+
+func TestKindTimeAndRelease(t *testing.T) {
+	for text, want := range map[string]string{
+		"dtmc\n0 0 1\n":                      "tra graph discrete",
+		"# Transitions (CTMC)\n2 1\n0 1 4\n": "tra graph continuous",
+		realBanner + "2 2 1\n1 2 -1\n":       "mtx matrix unknown",
+	} {
+		g, err := Read(strings.NewReader(text), Options{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		if got := fmt.Sprint(g.Format, g.Kind, g.Time); got != want {
+			t.Errorf("%q: got %s, want %s", text, got, want)
+		}
+		g.Release()
+		if _, err := g.Matrix(); err == nil {
+			t.Error("Matrix succeeded after Release")
+		}
+	}
+	if _, err := ReadFile("testdata/absent", Options{}); !errors.Is(err, os.ErrNotExist) || !errors.Is(err, csr.ErrInput) {
+		t.Errorf("a missing file: %v", err)
+	}
+}
+
+func BenchmarkRead(b *testing.B) {
+	const n, m = 250_000, 1_000_000
+	for _, c := range []struct{ name, head, format string }{
+		{"mtx", fmt.Sprintln(realBanner, n, n, m), "%d %d %.17g\n"},
+		{"edges", "", "%[1]d\t%[2]d\n"},
+		{"edges-crlf", "", "%[1]d\t%[2]d\r\n"},
+		{"csv", "source,target,weight\n", "%d,%d,%.6g\n"},
+		{"dimacs", fmt.Sprintln("p sp", n, m), "a %d %d %.0f\n"},
+		{"names", "", "page_%[1]d\tpage_%[2]d\n"},
+	} {
+		b.Run(c.name, func(b *testing.B) {
+			body, _ := randomLines(c.format, n, m)
+			text := append([]byte(c.head), body...)
+			b.SetBytes(int64(len(text)))
+			b.ReportAllocs()
+			for b.Loop() {
+				if _, err := Read(bytes.NewReader(text), Options{}); err != nil {
+					b.Fatal(err)
+				}
+			}
+		})
+	}
+}

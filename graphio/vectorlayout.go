@@ -1,0 +1,136 @@
+package graphio
+
+import (
+	"bytes"
+	"regexp"
+	"slices"
+)
+
+var vertexHeading = regexp.MustCompile(`^((vertex|vertices|nodes?|states?|pages?)(id|name|label)?|id|name|label|index|unnamed0|)$`)
+
+func isVertexHeading(field []byte) bool {
+	return len(field) < 40 && vertexHeading.MatchString(plainName(string(field))) && (len(field) == 0 || plainName(string(field)) != "")
+}
+
+// lines returns the sampled lines, without comments.
+func (t *vectorTable) lines() []line {
+	return slices.DeleteFunc(t.sample(), func(l line) bool {
+		return marked(trim(l.text)) && !slices.ContainsFunc([]Delimiter{Tab, Space, Comma, Semicolon}, func(d Delimiter) bool {
+			return t.isVertex(fieldsOf(l.text, d))
+		})
+	})
+}
+
+// chooseDelimiter also settles whether "1,5" is one value or two fields.
+func (t *vectorTable) chooseDelimiter() error {
+	lines := t.lines()
+	if t.isOwnTable() {
+		t.opt.Delimiter = Tab
+	}
+	if t.delimiter(lines) != Comma || t.opt.Decimal == DecimalPoint || t.opt.Labels == Yes {
+		return nil
+	}
+	lines = t.lines()
+	start := slices.IndexFunc(lines, func(l line) bool { return isNumber(l.text) })
+	if start < 0 || start > 0 && bytes.IndexByte(lines[start-1].text, ',') >= 0 {
+		return nil
+	}
+	pairs, seen := start == 0, map[int]bool{}
+	for _, l := range lines[start:] {
+		if !isNumber(l.text) || bytes.Count(l.text, []byte(",")) > 1 || bytes.IndexByte(l.text, '.') >= 0 {
+			return nil
+		}
+		name, _, two := bytes.Cut(l.text, []byte(","))
+		i, ok := t.vertices.find(trim(name))
+		pairs, seen[i] = pairs && two && ok && !seen[i], true
+	}
+	count, n := len(lines)-start, t.vertices.Len()
+	full := count == n || len(t.sample()) >= sampleLines && count < n
+	switch {
+	case t.opt.Decimal == DecimalComma:
+	case !full:
+		return nil
+	case pairs && t.opt.Labels == Auto:
+		return errorAt(lines[0].number, "%s may be a vertex and its value, or one value with a decimal comma: use --labels yes or --decimal comma", show(lines[0].text))
+	case start == 0 && !slices.ContainsFunc(lines, func(l line) bool { return bytes.IndexByte(l.text, ',') < 0 }):
+		t.warn("line %d: %s was read as one value with a decimal comma; if it is two fields, use --decimal point", lines[0].number, show(lines[0].text))
+	}
+	t.opt.Delimiter = Space
+	return nil
+}
+
+// layOut skips the header, with any title above it, and learns from it where the vertices are.
+func (t *vectorTable) layOut() error {
+	rows := rowsOf(t.lines(), t.opt.Delimiter)
+	t.labels = t.opt.Labels
+	if t.isOwnTable() && len(rows) > 0 && (!t.isVertex(rows[0].fields) || !allNumbers(rows[0].fields[1:]) || t.relisted(rows)) {
+		fields, err := t.nextRecord(t.isVertex)
+		if t.names, t.header = (row{fields: fields}).names(), t.number; t.labels == Auto {
+			t.labels = Yes
+		}
+		t.findText(rows[1:])
+		return err
+	}
+	header, label := -1, -1
+	for k, r := range rows[:min(len(rows), mostTitles)] {
+		if t.isData(r) {
+			break
+		}
+		i := slices.IndexFunc(r.fields, isVertexHeading)
+		if i >= 0 && (k+1 == len(rows) || t.isData(rows[k+1]) && (t.opt.Delimiter != Space || len(r.fields) <= len(rows[k+1].fields))) {
+			header, label = k, i
+			break
+		}
+		if i >= 0 || !slices.ContainsFunc(r.fields, isNumber) || k+1 < len(rows) && len(r.fields) != len(rows[k+1].fields) {
+			header = k
+		}
+	}
+	if header < 0 {
+		return nil
+	}
+	head, data := rows[header], rows[header+1:]
+	t.skipThrough(head.number)
+	t.header = head.number
+	if len(data) > 0 && len(data[0].fields) != len(head.fields) && label < 0 {
+		t.note("the title up to line %d was skipped", head.number)
+		return nil
+	}
+	t.names = head.names()
+	if label = max(label, slices.IndexFunc(head.fields, isVertexHeading)); label >= 0 && t.labels != No {
+		if len(t.names) == 1 {
+			return errorAt(head.number, "the only column, %s, seems to hold vertices and no values: add a value to each, or use --labels no", show(t.names[0]))
+		}
+		t.labels, t.label = Yes, label
+	}
+	t.findText(data)
+	return nil
+}
+
+// findText marks the named columns, other than that of the vertices, that hold no number at all.
+func (t *vectorTable) findText(data []row) {
+	for j := range t.names {
+		if t.labels == Yes && j != t.label && len(data) > 1 &&
+			!slices.ContainsFunc(data, func(r row) bool {
+				return j >= len(r.fields) || bytes.ContainsAny(r.fields[j], "0123456789") || isNumber(r.fields[j])
+			}) {
+			t.text = append(t.text, j)
+		}
+	}
+	if len(t.text) == len(t.names)-1 {
+		t.text = nil
+	}
+	for _, j := range t.text {
+		t.warn("the column %s holds text, and was skipped", show(t.names[j]))
+	}
+}
+
+// relisted reports whether a first row "vertex 1 2" must be the header, since a graph with a vertex
+// of that name lists it again, or the table is too long to tell.
+func (t *vectorTable) relisted(rows []row) bool {
+	return len(rows) >= sampleLines || slices.ContainsFunc(rows[1:], func(r row) bool { return string(r.fields[0]) == "vertex" })
+}
+
+// isData reports whether a row may be data, even with a mistake in it.
+func (t *vectorTable) isData(r row) bool {
+	return isNumber(r.fields[0]) || t.isVertex(r.fields)
+}
