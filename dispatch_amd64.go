@@ -179,6 +179,23 @@ func axpy(dst []float64, a float64, x []float64) {
 	axpyGo(dst[m:], a, x[m:])
 }
 
+// gather writes past the caches with stream. It leaves an index out of range to the twin, which panics.
+func gather(dst, x []float64, index []int32, width int, stream bool) {
+	m, _ := whole(len(index))
+	if m > 0 && width == Lanes {
+		if lo, hi := span(index[:m]); lo >= 0 && int(hi) < len(x)/Lanes {
+			touches(m*Lanes, dst)
+			for i := 0; raceEnabled && i < m; i++ {
+				raceRead(x[int(index[i])*Lanes:][:Lanes])
+			}
+			aligned := uintptr(unsafe.Pointer(&dst[0]))%32 == 0
+			gatherAVX(dst, x, index[:m], stream && aligned)
+			dst, index = dst[m*Lanes:], index[m:]
+		}
+	}
+	gatherGo(dst, x, index, width)
+}
+
 func tile(c, a, b []float64, s *tileShape) {
 	const last = Lanes - 1
 	m, zmm := whole(Lanes)

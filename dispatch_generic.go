@@ -28,3 +28,5 @@ func span(index []int32) (lo, hi int32)                    { return spanGo(index
 func tile(c, a, b []float64, s *tileShape)                 { tileGo(c, a, b, s) }
 
 func fillSlices[I column](s *stream[I], in *Rows, base int32) { fillSlicesGo(s, in, base) }
+
+func gather(dst, x []float64, index []int32, width int, _ bool) { gatherGo(dst, x, index, width) }

@@ -53,3 +53,6 @@ func dotAVX(x, y []float64) float64
 
 //go:noescape
 func fillSlicesAVX(head []uint16, index unsafe.Pointer, value []float64, start []int, cols []int32, from []float64, sign float64, base int32, near bool)
+
+//go:noescape
+func gatherAVX(dst, x []float64, index []int32, stream bool)

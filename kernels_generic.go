@@ -168,6 +168,20 @@ func axpyGo(dst []float64, a float64, x []float64) {
 	}
 }
 
+func gatherGo(dst, x []float64, index []int32, width int) {
+	if width == Lanes {
+		for i, from := range index {
+			row := Scalars(x[int(from)*Lanes:])
+			*(*Scalars)(dst[i*Lanes:]) = row
+		}
+		return
+	}
+	dst = dst[:len(index)]
+	for i, from := range index {
+		dst[i] = x[from]
+	}
+}
+
 // spanGo returns the least and the greatest index.
 func spanGo(index []int32) (lo, hi int32) {
 	lo, hi = math.MaxInt32, math.MinInt32

@@ -127,6 +127,12 @@ var kernelCases = []struct {
 	}},
 	{"dot", func(a *arena, n, _ int) { a.vector(1)[0] = dot(a.vector(n), a.vector(n)) }},
 	{"axpy", func(a *arena, n, _ int) { axpy(a.vector(n), a.rng.Float64(), a.vector(n)) }},
+	{"gather", func(a *arena, n, width int) {
+		in := makeRows(a.rng, 1, 30, func(int) int { return n }, a.columns(30))
+		for _, stream := range []bool{false, true} {
+			gather(a.vector(n*width), a.holed(30, width), in.Index, width, stream)
+		}
+	}},
 	{"tile", func(a *arena, n, width int) {
 		s := tileShape{depth: n + 1, cRow: Lanes + n%3, aRow: n + 2, aCol: 1, bRow: Lanes + n%5}
 		if width == Lanes { // a transposed

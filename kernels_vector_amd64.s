@@ -266,3 +266,47 @@ second:
 	VZEROUPPER
 	MOVSD        X0, ret+48(FP)
 	RET
+
+#define INDEX R8
+#define LAST  R9
+
+// GATHER copies a row of eight vectors, and asks for the one that is due 32 rows later.
+#define GATHER(STORE) \
+	LEAQ       32(AT), BX;        \
+	CMPQ       BX, LAST;          \
+	CMOVQHI    LAST, BX;          \
+	MOVL       (INDEX)(BX*4), BX; \
+	SHLQ       $6, BX;            \
+	PREFETCHT0 (X)(BX*1);         \
+	MOVL       (INDEX)(AT*4), AX; \
+	SHLQ       $6, AX;            \
+	VMOVUPD    (X)(AX*1), Y0;     \
+	VMOVUPD    32(X)(AX*1), Y1;   \
+	STORE      Y0, (DST);         \
+	STORE      Y1, 32(DST);       \
+	ADDQ       $64, DST;          \
+	INCQ       AT;                \
+	CMPQ       AT, LAST
+
+// func gatherAVX(dst, x []float64, index []int32, stream bool)
+// With stream, dst is aligned to 32 bytes and is written past the caches.
+TEXT ·gatherAVX(SB), NOSPLIT, $0-73
+	MOVQ dst_base+0(FP), DST
+	MOVQ x_base+24(FP), X
+	MOVQ index_base+48(FP), INDEX
+	MOVQ index_len+56(FP), LAST
+	DECQ LAST
+	XORL AT, AT
+	CMPB stream+72(FP), $0
+	JNE  streamed
+
+cached: // one row
+	GATHER(VMOVUPD)
+	JLS cached
+	DONE
+
+streamed: // one row
+	GATHER(VMOVNTPD)
+	JLS streamed
+	SFENCE
+	DONE

@@ -140,36 +140,3 @@ func broadcast(v float64) Scalars { return Scalars{v, v, v, v, v, v, v, v} }
 func (s *Scalars) total() float64 {
 	return ((s[0] + s[1]) + (s[2] + s[3])) + ((s[4] + s[5]) + (s[6] + s[7]))
 }
-
-// Gather sets row i of dst to row index[i] of x. It panics on an index out of range.
-func (r *Runner) Gather(dst, x []float64, index []int32) {
-	checkLength("dst", dst, len(index)*r.Width())
-	t := &r.gatherer
-	*t = gatherTask{dst, x, index, r.wide, r.parts(len(dst), vectorGrain)}
-	r.team.Run(t.parts, t)
-	*t = gatherTask{}
-}
-
-type gatherTask struct {
-	dst, x []float64
-	index  []int32
-	wide   bool
-	parts  int
-}
-
-func (t *gatherTask) Do(part, _ int) {
-	lo, hi := share(len(t.index), part, t.parts)
-	index, x := t.index[lo:hi], t.x
-	if t.wide {
-		dst := t.dst[lo*Lanes:]
-		for i, from := range index {
-			row := Scalars(x[int(from)*Lanes:])
-			*(*Scalars)(dst[i*Lanes:]) = row
-		}
-		return
-	}
-	dst := t.dst[lo:][:len(index)]
-	for i, from := range index {
-		dst[i] = x[from]
-	}
-}
