@@ -100,8 +100,11 @@ func (c *call) checkMass(sum float64) error {
 	if math.Abs(sum-1) <= 4*c.opts.Tolerance+rounding {
 		return nil
 	}
-	if c.short != nil && sum > 0 && !notFinite(sum) {
-		return nil
+	if c.short != nil {
+		if sum > 0 && !notFinite(sum) {
+			return nil // the call fails anyway, and this is its best answer
+		}
+		return c.short
 	}
 	return fmt.Errorf("markov: probabilities that should sum to 1 came to %g: the solves were not accurate enough", sum)
 }

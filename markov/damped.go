@@ -142,7 +142,7 @@ func (d *damped) firstTolerance(c *call, p []float64) float64 {
 	}
 	// Dangling vertices shorten the walk's life, by which the residual is divided.
 	life := (1 - d.alpha) / (1 - d.alpha + d.alpha*dangling)
-	return c.opts.Tolerance * life / (2 * math.Sqrt(squares*float64(c.n)))
+	return c.opts.Tolerance * life / math.Sqrt(squares*float64(c.n))
 }
 
 // finish turns the solution into a distribution.

@@ -10,5 +10,5 @@
 //
 // Probabilities lie in [0, 1], and those that the graph's structure makes 0 or 1 are exact.
 // Errors that the input caused wrap [csr.ErrInput]. A [*solve.ConvergenceError] comes with the best
-// answer that was found; any other error comes with none.
+// answer that was found, if there is one; any other error comes with none.
 package markov

@@ -110,13 +110,13 @@ func (c *call) collect(inside func(v int) bool, reward func(v int) float64) ([]f
 	if err != nil {
 		return nil, err
 	}
-	xs, err := r.expect(c, c.opts.Tolerance, r.gather(func(v int) float64 { return reward(v) * c.hold[v] }))
+	x, err := r.expect(c, c.opts.Tolerance, r.gather(func(v int) float64 { return reward(v) * c.hold[v] }))
 	if err != nil {
 		return nil, err
 	}
 	sum := mem.Make[float64](c.n)
 	for i, v := range r.vertices {
-		sum[v] = xs[0][i]
+		sum[v] = x[i]
 	}
 	return sum, nil
 }

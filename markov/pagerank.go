@@ -77,6 +77,8 @@ type lap struct {
 
 const (
 	personalizationName = "the personalisation"
+	// batch is the number of personalisations whose scratch is held at once.
+	batch = 8
 	// A damping below this moves less mass than rounding does.
 	negligible = 0x1p-60
 )

@@ -11,8 +11,8 @@ import (
 // Pairs gives escape probabilities and commute times between any two vertices from one set-up. It
 // is safe for concurrent use.
 //
-// A pair takes two solves and a difference. Where the difference would lose the digits that the
-// tolerance asks for, as between close vertices behind a barrier, the pair gets a set-up of its own.
+// A pair takes one or two ordinary solves, whose residuals bound the error of its answer. Where that
+// bound misses the tolerance, as it does across a barrier, the pair gets a set-up of its own.
 type Pairs struct {
 	walk    *walk
 	stats   solve.Stats
@@ -22,7 +22,7 @@ type Pairs struct {
 	region  *region   // all but the busiest vertex of each closed class
 }
 
-// spare is how much more accurate than the answer the terms of a difference are asked to be.
+// spare is how much more accurate than the answers the null vector is, since it enters a difference.
 const spare = 1e3
 
 // NewPairs prepares the walk on w.
@@ -33,7 +33,7 @@ func NewPairs(ctx context.Context, w *csr.Matrix, opts Options) (*Pairs, error) 
 			return nil, err
 		}
 		closed := p.classes.Closed()
-		if p.logNull, err = c.equilibria(p.classes, closed, c.opts.tighter(8)); err != nil {
+		if p.logNull, err = c.equilibria(p.classes, closed, c.opts.tighter(spare)); err != nil {
 			return nil, err
 		}
 		root := make([]bool, c.n)
@@ -139,75 +139,3 @@ func (p *Pairs) trapped(a, v int) bool {
 	return p.classes.recurrent(a) && p.classes.label[a] != p.classes.label[v]
 }
 
-// passage returns the probability that the walk from u reaches v, which must not be 0, and the time
-// that it spends at u until then, over hold.
-func (p *Pairs) passage(c *call, u, v int) (reach, stay float64, err error) {
-	r, inner := p.region, c.opts.tighter(spare)
-	xs, err := r.occupy(c, inner, r.unit(u), r.unit(v))
-	if err != nil {
-		if c.ctx.Err() != nil {
-			return 0, 0, err
-		}
-		// Times until the root may be out of range while those until v are not.
-		return p.passageAlone(c, u, v)
-	}
-	uu, uv, vu, vv := r.at(xs[0], u), r.at(xs[0], v), r.at(xs[1], u), r.at(xs[1], v)
-	var size float64 // of the terms of stay
-	switch {
-	case p.classes.recurrent(u):
-		// xs[0] − xs[1] solves L x = e_u − e_v, and a multiple of the null vector makes it 0 at v.
-		ratio := math.Exp(p.logNull[u] - p.logNull[v])
-		reach, stay, size = 1, (uu-vu)+(vv-uv)*ratio, uu+vu+(vv+uv)*ratio
-	case p.classes.recurrent(v):
-		reach = r.flow(c, xs[0], func(a, b int) bool { return !p.classes.recurrent(a) && p.classes.label[b] == p.classes.label[v] })
-		stay, size = uu, 2*uu
-	default:
-		// Take off the time at u that comes after v.
-		reach = uv / vv
-		stay, size = uu-reach*vu, 3*(uu+reach*vu)
-	}
-	if c.short == p.short && stay > 0 && size*inner <= stay*c.opts.Tolerance/2 {
-		return reach, stay, nil
-	}
-	return p.passageAlone(c, u, v)
-}
-
-// passageAlone is passage without a subtraction, on a set-up in which the walk stops at v.
-func (p *Pairs) passageAlone(c *call, u, v int) (reach, stay float64, err error) {
-	c.short = p.short
-	seen, err := c.before(u, v)
-	if err != nil {
-		return 0, 0, err
-	}
-	r, err := c.newRegion(func(a int) bool { return seen[a] && !p.trapped(a, v) })
-	if err != nil {
-		return 0, 0, err
-	}
-	xs, err := r.occupy(c, c.opts.tighter(2), r.unit(u))
-	if err != nil {
-		return 0, 0, err
-	}
-	return r.flow(c, xs[0], func(_, b int) bool { return b == v }), r.at(xs[0], u), nil
-}
-
-// unit returns the start at v, which is zero if v is outside the region.
-func (r *region) unit(v int) []float64 {
-	x := r.vector()
-	if r.place[v] >= 0 {
-		x[r.place[v]] = 1
-	}
-	return x
-}
-
-// flow returns how often the walk takes the edges that count, given what occupy returned.
-func (r *region) flow(c *call, occupied []float64, counts func(tail, head int) bool) (sum float64) {
-	for i, a := range r.vertices {
-		heads, weights := c.out.Row(int(a))
-		for k, b := range heads {
-			if counts(int(a), int(b)) {
-				sum += occupied[i] * weights[k]
-			}
-		}
-	}
-	return sum
-}

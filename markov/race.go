@@ -20,7 +20,7 @@ func (c *call) newRace(outcome []int32, outcomes int) (*race, error) {
 
 // from returns the probability of each outcome from a distribution of starts, and what occupy does.
 func (r *race) from(c *call, tolerance float64, start []float64) (mass, occupied []float64, err error) {
-	xs, err := r.occupy(c, tolerance, r.gather(func(v int) float64 { return start[v] }))
+	occupied, err = r.occupy(c, tolerance, r.gather(func(v int) float64 { return start[v] }))
 	if err != nil {
 		return nil, nil, err
 	}
@@ -30,8 +30,8 @@ func (r *race) from(c *call, tolerance float64, start []float64) (mass, occupied
 			mass[o] += start[v]
 		}
 	}
-	r.exits(c, func(i int, o int32, weight float64) { mass[o] += xs[0][i] * weight })
-	return mass, xs[0], c.checkMass(normalize(mass))
+	r.exits(c, func(i int, o int32, weight float64) { mass[o] += occupied[i] * weight })
+	return mass, occupied, c.checkMass(normalize(mass))
 }
 
 // exits visits each edge out of the region, with the place of its tail and the outcome at its head.
@@ -77,23 +77,18 @@ func (r *race) into(c *call, wanted []int) ([][]float64, error) {
 		exits[k] = append(exits[k], exit{i, weight})
 	})
 	sums := r.vector()
-	for some := range slices.Chunk(fed, batch) {
-		gains := make([][]float64, len(some))
-		for j, k := range some {
-			gains[j] = r.vector()
-			for _, e := range exits[k] {
-				gains[j][e.place] += e.weight
-			}
+	for _, k := range fed {
+		gain := r.vector()
+		for _, e := range exits[k] {
+			gain[e.place] += e.weight
 		}
-		xs, err := r.expect(c, c.opts.tighter(2), gains...)
+		x, err := r.expect(c, c.opts.tighter(2), gain)
 		if err != nil {
 			return nil, err
 		}
-		for j, k := range some {
-			for i, p := range xs[j] {
-				if sums[i] += p; k < len(wanted) {
-					columns[k][r.vertices[i]] = p
-				}
+		for i, p := range x {
+			if sums[i] += p; k < len(wanted) {
+				columns[k][r.vertices[i]] = p
 			}
 		}
 	}
@@ -103,8 +98,11 @@ func (r *race) into(c *call, wanted []int) ([][]float64, error) {
 		}
 	}
 	for _, k := range fed {
-		for i := 0; k < len(wanted) && i < len(sums); i++ {
-			columns[k][r.vertices[i]] /= sums[i]
+		if k == len(wanted) {
+			continue
+		}
+		for i, v := range r.vertices {
+			columns[k][v] /= sums[i]
 		}
 	}
 	return columns, nil

@@ -9,9 +9,6 @@ import (
 	"github.com/dilap/dilap/solve"
 )
 
-// batch is the number of right-hand sides whose scratch is held at once.
-const batch = 8
-
 // region is a set of vertices that the walk is sure to leave, with a solver for the walk until
 // it does. Its vectors have one entry for each of its own vertices.
 type region struct {
@@ -86,36 +83,32 @@ func (r *region) at(x []float64, v int) float64 {
 	return x[r.place[v]]
 }
 
-// occupy returns, for each distribution of starts, the time spent at each vertex over its hold.
+// occupy returns the time spent at each vertex, over its hold, from a distribution of starts.
 // Times the weight of an edge, that is how often the edge is taken.
-func (r *region) occupy(c *call, tolerance float64, starts ...[]float64) ([][]float64, error) {
-	return r.solve(c, starts, solve.Request{Entrywise: true, Tolerance: tolerance})
+func (r *region) occupy(c *call, tolerance float64, start []float64) ([]float64, error) {
+	return r.solve(c, start, solve.Request{Entrywise: true, Tolerance: tolerance})
 }
 
-// expect returns, for each vector of gains, what the walk collects from each start. A gain is a
-// reward times the vertex's hold, or the weight of the edges that count.
-func (r *region) expect(c *call, tolerance float64, gains ...[]float64) ([][]float64, error) {
-	return r.solve(c, gains, solve.Request{Entrywise: true, Transpose: true, Tolerance: tolerance})
+// expect returns what the walk collects from each start. A gain is a reward times the vertex's
+// hold, or the weight of the edges that count.
+func (r *region) expect(c *call, tolerance float64, gain []float64) ([]float64, error) {
+	return r.solve(c, gain, solve.Request{Entrywise: true, Transpose: true, Tolerance: tolerance})
 }
 
-func (r *region) solve(c *call, bs [][]float64, req solve.Request) ([][]float64, error) {
-	xs := make([][]float64, len(bs))
+func (r *region) solve(c *call, b []float64, req solve.Request) ([]float64, error) {
 	if r.solver == nil {
-		return xs, nil
+		return nil, nil
 	}
-	for k, b := range bs {
-		if i := slices.IndexFunc(b, notFinite); i >= 0 {
-			return nil, outOfRange(int(r.vertices[i]))
-		}
-		xs[k] = r.vector()
+	if i := slices.IndexFunc(b, notFinite); i >= 0 {
+		return nil, outOfRange(int(r.vertices[i]))
 	}
-	began := time.Now()
-	results, err := r.solver.SolveMany(c.ctx, xs, bs, req)
-	c.solved(began, results...)
-	for _, x := range xs {
-		if i := slices.IndexFunc(x, notFinite); i >= 0 && c.ctx.Err() == nil {
-			return nil, outOfRange(int(r.vertices[i]))
-		}
+	began, x := time.Now(), r.vector()
+	result, err := r.solver.SolveWith(c.ctx, x, b, req)
+	if c.solved(began, result); c.tolerate(err) != nil {
+		return nil, err
 	}
-	return xs, c.tolerate(err)
+	if i := slices.IndexFunc(x, notFinite); i >= 0 {
+		return nil, outOfRange(int(r.vertices[i]))
+	}
+	return x, nil
 }

@@ -126,13 +126,13 @@ func (c *call) visits(stop []bool, start []float64) ([]float64, error) {
 	if err != nil {
 		return nil, err
 	}
-	xs, err := r.occupy(c, c.opts.Tolerance, r.gather(func(v int) float64 { return p[v] }))
+	x, err := r.occupy(c, c.opts.Tolerance, r.gather(func(v int) float64 { return p[v] }))
 	if err != nil {
 		return nil, err
 	}
 	visits := mem.Make[float64](c.n)
 	for v := range visits {
-		if visits[v] = r.at(xs[0], v) * c.hold[v]; notFinite(visits[v]) {
+		if visits[v] = r.at(x, v) * c.hold[v]; notFinite(visits[v]) {
 			return nil, outOfRange(v)
 		}
 		if seen[v] && endless[v] {

@@ -1,0 +1,136 @@
+package markov
+
+import (
+	"errors"
+	"math"
+	"time"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/dilap/dilap/internal/mem"
+	"github.com/dilap/dilap/solve"
+)
+
+// passage returns the probability that the walk from u reaches v, which must not be 0, and the time
+// that it spends at u until then, over hold.
+func (p *Pairs) passage(c *call, u, v int) (reach, stay float64, err error) {
+	shared := p.passageFromTransient
+	if p.classes.recurrent(u) {
+		shared = p.passageInClass
+	}
+	reach, stay, relative, err := shared(c, u, v)
+	if err == nil && reach > 0 && stay > 0 && relative <= c.opts.Tolerance/2 {
+		return reach, stay, nil
+	}
+	// Any failure may be the shared set-up's alone: times until its roots can be out of range.
+	c.report.Result = solve.Result{Iterations: c.report.Result.Iterations}
+	return p.passageAlone(c, u, v)
+}
+
+// passageInClass is passage within a closed class, with a bound on the relative error.
+//
+// It solves L x = e_u − e_v, and takes off the multiple of the null vector that makes x zero at v. A
+// residual acts as so many more walks, none of which stays longer at u than the one that starts there.
+func (p *Pairs) passageInClass(c *call, u, v int) (reach, stay, relative float64, err error) {
+	r := p.region
+	b := r.unit(u)
+	if r.place[v] >= 0 {
+		b[r.place[v]] = -1
+	}
+	x, residual, err := r.estimate(c, b)
+	if err != nil {
+		return 0, 0, 0, err
+	}
+	offset := r.at(x, v) * math.Exp(p.logNull[u]-p.logNull[v])
+	stay = r.at(x, u) - offset
+	return 1, stay, residual + 2*c.opts.tighter(spare)*math.Abs(offset/stay), nil
+}
+
+// passageFromTransient is passage from a transient u, with a bound on the relative error. A residual
+// changes a probability by no more than its 1-norm, and the time at a vertex by that share of the
+// time from the vertex itself.
+func (p *Pairs) passageFromTransient(c *call, u, v int) (reach, stay, relative float64, err error) {
+	r, label := p.region, p.classes.label
+	fromU, residual, err := r.estimate(c, r.unit(u))
+	if err != nil {
+		return 0, 0, 0, err
+	}
+	if stay = r.at(fromU, u); p.classes.recurrent(v) {
+		reach = r.flow(c, fromU, func(a, b int) bool { return label[a] != label[v] && label[b] == label[v] })
+		return reach, stay, residual/reach + residual, nil
+	}
+	fromV, more, err := r.estimate(c, r.unit(v))
+	if err != nil {
+		return 0, 0, 0, err
+	}
+	residual += more
+	reach = r.at(fromU, v) / r.at(fromV, v)
+	stay -= reach * r.at(fromV, u) // the time that comes after v
+	return reach, stay, residual/reach + 2*residual*r.at(fromU, u)/stay, nil
+}
+
+// estimate makes an ordinary solve, which builds nothing, and returns the 1-norm of its residual
+// with an allowance for rounding. That decides whether x will do, converged or not.
+func (r *region) estimate(c *call, b []float64) (x []float64, residual float64, err error) {
+	began, x := time.Now(), r.vector()
+	tolerance := max(c.opts.Tolerance/(16*math.Sqrt(float64(len(b)))), provable)
+	result, err := r.solver.SolveWith(c.ctx, x, b, solve.Request{Tolerance: tolerance})
+	c.solved(began, result)
+	if short := new(solve.ConvergenceError); err != nil && !errors.As(err, &short) {
+		return nil, 0, err
+	}
+	left, moved := mem.Clone(b), 0.0
+	for i, u := range r.vertices {
+		heads, weights := c.out.Row(int(u))
+		for k, v := range heads {
+			if v == u {
+				continue
+			}
+			flow := x[i] * weights[k]
+			left[i] -= flow
+			if moved += math.Abs(flow); r.place[v] >= 0 {
+				left[r.place[v]] += flow
+			}
+		}
+	}
+	return x, floats.Norm(left, 1) + 4*roundoff*moved, nil
+}
+
+// passageAlone is passage without a subtraction, on a set-up in which the walk stops at v.
+func (p *Pairs) passageAlone(c *call, u, v int) (reach, stay float64, err error) {
+	seen, err := c.before(u, v)
+	if err != nil {
+		return 0, 0, err
+	}
+	r, err := c.newRegion(func(a int) bool { return seen[a] && !p.trapped(a, v) })
+	if err != nil {
+		return 0, 0, err
+	}
+	x, err := r.occupy(c, c.opts.tighter(2), r.unit(u))
+	if err != nil {
+		return 0, 0, err
+	}
+	return r.flow(c, x, func(_, b int) bool { return b == v }), r.at(x, u), nil
+}
+
+// unit returns the start at v, which is zero if v is outside the region.
+func (r *region) unit(v int) []float64 {
+	x := r.vector()
+	if r.place[v] >= 0 {
+		x[r.place[v]] = 1
+	}
+	return x
+}
+
+// flow returns how often the walk takes the edges that count, given what occupy returned.
+func (r *region) flow(c *call, occupied []float64, counts func(tail, head int) bool) (sum float64) {
+	for i, a := range r.vertices {
+		heads, weights := c.out.Row(int(a))
+		for k, b := range heads {
+			if counts(int(a), int(b)) {
+				sum += occupied[i] * weights[k]
+			}
+		}
+	}
+	return sum
+}
