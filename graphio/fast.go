@@ -1,6 +1,9 @@
 package graphio
 
-import "strings"
+import (
+	"math"
+	"math/bits"
+)
 
 // plainLines describes the lines "i j" or "i j value" that make up nearly all of a large file.
 type plainLines struct {
@@ -96,29 +99,96 @@ func plainIndex(buf []byte, start int) (n int64, end int) {
 	return n, end
 }
 
-// inNumber marks the bytes of a plain number.
-var inNumber = func() (set [256]bool) {
-	for _, c := range "0123456789+-.eE" {
-		set[c] = true
-	}
-	return set
-}()
-
+// plainValue reads a decimal number, and notes the first line with a decimal point.
 func (s *scanner) plainValue(buf []byte, start int) (x float64, end int, ok bool) {
 	if start < 0 {
 		return 0, 0, false
 	}
-	n, end := plainIndex(buf, start)
-	if n >= 0 && !inNumber[buf[end]] {
-		return float64(n), end, true
-	}
-	for inNumber[buf[end]] {
-		end++
-	}
-	text := view(buf[start:end])
-	x, ok = plainNumber(text)
-	if ok && s.numbers.point == 0 && buf[end] != ',' && strings.IndexByte(text, '.') >= 0 {
+	x, end, point, ok := scanDecimal(buf, start)
+	if ok && point && s.numbers.point == 0 && buf[end] != ',' {
 		s.numbers.point = s.taken + 1
 	}
 	return x, end, ok
+}
+
+// scanDecimal reads the number at buf[start:] in one pass, to the same bits as strconv.ParseFloat.
+// Something other than a number must end buf.
+func scanDecimal(buf []byte, start int) (x float64, end int, point, ok bool) {
+	p := start
+	if buf[p] == '-' {
+		p++
+	}
+	first := p
+	var mantissa uint64
+	exact := true // the mantissa holds all the digits
+	exponent, digits := 0, 0
+	for {
+		run := p
+		for ; isDigit(buf[p]); p++ {
+			if mantissa >= 1e18 {
+				exact = false
+			}
+			mantissa = 10*mantissa + uint64(buf[p]-'0')
+		}
+		if digits += p - run; point {
+			exponent = run - p
+		}
+		if point || buf[p] != '.' {
+			break
+		}
+		point = true
+		p++
+	}
+	if buf[p]|0x20 == 'e' {
+		sign, e := 1, 0
+		if p++; buf[p] == '-' {
+			sign = -1
+		}
+		if buf[p] == '-' || buf[p] == '+' {
+			p++
+		}
+		exact = exact && isDigit(buf[p])
+		for ; isDigit(buf[p]); p++ {
+			e = 10*e + int(buf[p]-'0')
+			exact = exact && e < 1000
+		}
+		exponent += sign * e
+	}
+	switch {
+	case digits == 0:
+		return 0, p, point, false
+	case !exact || mantissa != 0 && (exponent > 0 || -exponent >= len(powersOfFive)):
+		x, ok = plainNumber(view(buf[start:p]))
+		return x, p, point, ok
+	case exponent == 0 || mantissa == 0:
+		x = float64(mantissa)
+	default:
+		x = divideByTens(mantissa, -exponent)
+	}
+	if first > start {
+		x = -x
+	}
+	return x, p, point, true
+}
+
+// powersOfFive holds all that fit in 64 bits.
+var powersOfFive = func() (powers [28]uint64) {
+	powers[0] = 1
+	for k := 1; k < len(powers); k++ {
+		powers[k] = 5 * powers[k-1]
+	}
+	return powers
+}()
+
+// divideByTens returns m / 10^k correctly rounded, for m > 0. The quotient by 5^k has over 60 bits,
+// and its last also records any remainder, so the one rounding sees which side of a tie it is on.
+func divideByTens(m uint64, k int) float64 {
+	d := powersOfFive[k]
+	shiftM, shiftD := bits.LeadingZeros64(m), bits.LeadingZeros64(d)
+	m, d = m<<shiftM, d<<shiftD
+	q, remainder := bits.Div64(m>>2, m<<62, d)
+	if remainder != 0 {
+		q |= 1
+	}
+	return float64(int64(q)) * math.Float64frombits(uint64(1023-62-shiftM+shiftD-k)<<52)
 }

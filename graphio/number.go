@@ -100,7 +100,7 @@ func finite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
 
 func isNumber(field []byte) bool {
 	_, _, err := parseNumber(field, AutoDecimal)
-	return err != errSyntax
+	return !errors.Is(err, errSyntax)
 }
 
 // parseWhole reads a whole number, also where it is written as 12.0 or 1.2e+01.
@@ -108,7 +108,7 @@ func parseWhole(field []byte) (int64, bool) {
 	if len(field) == 0 || !isDigit(field[0]) && field[0] != '-' {
 		return 0, false
 	}
-	if bytes.IndexAny(field, ".,eE") < 0 {
+	if !bytes.ContainsAny(field, ".,eE") {
 		n, err := strconv.ParseInt(view(field), 10, 64)
 		return n, err == nil
 	}
@@ -146,7 +146,7 @@ func (s *scanner) value(field []byte) (float64, error) {
 	switch {
 	case len(field) == 0:
 		return 0, s.errorf("a value is missing")
-	case err == errSyntax && isNumber(field):
+	case errors.Is(err, errSyntax) && isNumber(field):
 		return 0, s.errorf("%s is not a number under --decimal %s", show(field), n.mark)
 	case err != nil:
 		return 0, s.errorf("%s %v", show(field), err)

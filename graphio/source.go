@@ -9,7 +9,6 @@ import (
 	"io"
 	"os"
 
-	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/htmlindex"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
@@ -67,7 +66,7 @@ func (s *source) Read(p []byte) (int, error) {
 	switch {
 	case s.read > s.limit:
 		n, err = 0, tooLarge(s.limit)
-	case err != nil && err != io.EOF:
+	case err != nil && !errors.Is(err, io.EOF):
 		err = s.explain(err)
 	}
 	s.err = err
@@ -96,7 +95,7 @@ func decompress(r io.Reader, limit int64) (*bufio.Reader, error) {
 		s := &source{raw: raw, from: from, limit: limit}
 		b := bufio.NewReaderSize(s, 16<<10)
 		head, err := b.Peek(512)
-		if err != nil && err != io.EOF {
+		if err != nil && !errors.Is(err, io.EOF) {
 			return nil, err
 		}
 		switch {
@@ -135,7 +134,7 @@ func refuseBinary(head []byte) error {
 // decode converts to UTF-8 from the encoding that a byte-order mark, the name or the zero bytes of
 // UTF-16 give, in that order. Other content passes unchanged.
 func decode(b *bufio.Reader, name string) (io.Reader, error) {
-	var enc encoding.Encoding = unicode.UTF8
+	enc := unicode.UTF8
 	if name != "" {
 		var err error
 		if enc, err = htmlindex.Get(name); err != nil {
