@@ -136,6 +136,7 @@ type sweep struct {
 	goal       dilap.Scalars // for the residual norm of the whole
 	skipClosed bool          // leave closed classes at zero
 	entrywise  bool
+	once       bool // apply each preconditioner, and do not iterate
 }
 
 // pass solves for r, which it may overwrite, one component after another. Closed classes get
@@ -154,6 +155,8 @@ func (s *system) pass(j *job, x, r []float64, how sweep) error {
 
 func (s *system) solveBlock(j *job, b *block, x, r []float64, how sweep) error {
 	switch {
+	case how.once:
+		return b.applyOnce(j, x, r)
 	case how.entrywise:
 		return b.solveEntrywise(j, x, r)
 	case how.skipClosed && b.leak == nil:
