@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"math"
+	"slices"
 	"sync/atomic"
 
 	"github.com/dilap/dilap/csr"
@@ -43,7 +44,7 @@ func New(ctx context.Context, w *csr.Matrix, opts Options) (*Solver, error) {
 // edge from v to a ground outside the graph. It is nonsingular if every vertex has a path to a leak.
 // Unlike NewMatrix, it keeps a leak that is too small to change its diagonal entry.
 func NewGrounded(ctx context.Context, w *csr.Matrix, leak []float64, opts Options) (*Solver, error) {
-	leak = mem.Clone(leak)
+	leak = slices.Clone(leak)
 	return newSolver(ctx, w, opts, func(_ context.Context, w *csr.Matrix) (*problem, error) { return graphProblem(w, leak) })
 }
 
