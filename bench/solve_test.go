@@ -158,8 +158,8 @@ func measureCancel(b *testing.B, work func(ctx context.Context) error) {
 	whole := time.Since(began)
 	var worst time.Duration
 	for b.Loop() {
-		for k := range time.Duration(moments) {
-			deadline := time.Now().Add(whole * (2*k + 1) / (2 * moments))
+		for k := range moments {
+			deadline := time.Now().Add(whole * time.Duration(2*k+1) / (2 * moments))
 			ctx, cancel := context.WithDeadline(b.Context(), deadline)
 			err := work(ctx)
 			worst = max(worst, time.Since(deadline)) // work that ignored the deadline counts too
