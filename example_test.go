@@ -3,7 +3,6 @@ package dilap_test
 import (
 	"context"
 	"fmt"
-	"log"
 
 	"github.com/dilap/dilap"
 )
@@ -54,7 +53,8 @@ func ExampleRunner_Begin() {
 func ExampleFactorDense() {
 	f, err := dilap.FactorDense(context.Background(), 2, []float64{0, 2, 0, 0}, []float64{0, 4})
 	if err != nil {
-		log.Fatal(err)
+		fmt.Println(err)
+		return
 	}
 	x := []float64{1, 0}
 	new(dilap.Runner).SolveDense(x, f, false)

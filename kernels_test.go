@@ -180,10 +180,14 @@ func needAssembly(tb testing.TB) {
 
 func TestKernelsMatchTwins(t *testing.T) {
 	needAssembly(t)
+	offsets := Lanes
+	if raceEnabled || testing.Short() {
+		offsets = 2
+	}
 	for k, c := range kernelCases {
 		for _, width := range widths {
 			t.Run(fmt.Sprint(c.name, "/", width), func(t *testing.T) {
-				for offset := range Lanes {
+				for offset := range offsets {
 					for n := range 4*Lanes + 3 {
 						compareWithTwin(t, k, n, width, offset, uint64(n*Lanes+offset))
 					}

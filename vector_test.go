@@ -62,6 +62,25 @@ func checkVectorOperations(t *testing.T, r *Runner, n int) {
 	}
 }
 
+func TestGatherChecksIndices(t *testing.T) {
+	onEachBackend(t, func(t *testing.T) {
+		for _, width := range widths {
+			for _, bad := range []int32{-1, 16} {
+				index := make([]int32, 16)
+				index[3] = bad
+				func() {
+					defer func() {
+						if recover() == nil {
+							t.Errorf("width %d: index %d of 16 rows did not panic", width, bad)
+						}
+					}()
+					begin(t, 1, width).Gather(make([]float64, 16*width), make([]float64, 16*width), index)
+				}()
+			}
+		}
+	})
+}
+
 func TestBasisOperationsMatchDense(t *testing.T) {
 	onEachBackend(t, func(t *testing.T) {
 		for _, n := range vectorLengths[1:] {
