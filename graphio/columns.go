@@ -138,7 +138,8 @@ func findHeader(rows []row, opt Options) int {
 			break
 		}
 		if (r.namesEnds() || r.holds(opt.Source) && r.holds(opt.Target)) && (len(r.fields) <= width+1 || opt.Delimiter != Space) {
-			if k+1 < len(top) && top[k+1].namesEnds() { // this one is a title such as "From A to B"
+			// Pass over a title such as "From A to B", and a later edge such as "source sink 3".
+			if k+1 < len(top) && top[k+1].namesEnds() || k > 0 && r.hasNumber() && sameShape(r, top[0]) {
 				continue
 			}
 			return k
@@ -156,11 +157,14 @@ func findHeader(rows []row, opt Options) int {
 	return -1
 }
 
-// countTitles returns how many rows of text, of another width, stand above a table of numbers.
-func countTitles(rows []row) int {
+// countTitles returns how many rows of text stand above a table without a header. They show by
+// their width, where the vertices are numbers or where they lack the delimiter.
+func countTitles(rows []row, d Delimiter) int {
 	width := len(rows[len(rows)-1].fields)
 	k := slices.IndexFunc(rows, func(r row) bool { return isNumber(r.fields[0]) || len(r.fields) == width })
-	if k > mostTitles || slices.ContainsFunc(rows[k:], func(r row) bool { return len(r.fields) < 2 || !allNumbers(r.fields[:2]) }) {
+	numbered := !slices.ContainsFunc(rows[k:], func(r row) bool { return len(r.fields) < 2 || !allNumbers(r.fields[:2]) })
+	undivided := d != Space && !slices.ContainsFunc(rows[:k], func(r row) bool { return len(r.fields) > 1 })
+	if k > mostTitles || !numbered && !undivided {
 		return 0
 	}
 	return k

@@ -15,6 +15,7 @@ type edgeList struct {
 	naming naming
 
 	header   int    // the line of the column names, or 0
+	titles   []row  // the lines above it
 	first    row    // the first edge
 	ragged   bool   // lines may have further fields
 	braces   bool   // the third field is a NetworkX attribute dictionary
@@ -137,7 +138,7 @@ func (e *edgeList) layOut() error {
 			return errorAt(head.number, "the file has a header but no edges; if this line is an edge, use --header no")
 		}
 	}
-	if k := countTitles(rows); k > 0 && !e.headed && e.opt.Header == Auto {
+	if k := countTitles(rows, d); k > 0 && !e.headed && e.opt.Header == Auto {
 		e.warn("line %d, %s, was skipped as a title; if it is data, use --header no", rows[k-1].number, show(join(rows[k-1].fields)))
 		e.skipThrough(rows[k-1].number)
 		rows = rows[k:]
@@ -191,6 +192,7 @@ func alignedByTabs(rows []row) bool {
 
 func (e *edgeList) skipTitles(titles []row, head row) {
 	e.skipThrough(head.number)
+	e.titles = titles
 	if len(titles) == 0 {
 		return
 	}

@@ -134,9 +134,10 @@ func parseCounts(fields [][]byte) ([]int64, bool) {
 // numberReader holds the values of one file to one decimal mark.
 type numberReader struct {
 	mark         Decimal
-	point, comma int  // the first line with each mark
-	doubt        line // the first value such as 1,234
-	sure         bool // a comma that cannot group thousands was seen
+	point, comma int    // the first line with each mark
+	doubt        line   // the first value such as 1,234
+	grouping     []byte // the first value with a point, if it may be thousands between semicolons
+	sure         bool   // a comma that cannot group thousands was seen
 }
 
 // value reads a number of the current line. It may be infinite, but is never NaN.
@@ -153,7 +154,11 @@ func (s *scanner) value(field []byte) (float64, error) {
 	case math.IsNaN(x):
 		return 0, s.errorf("%s %v", show(field), errSyntax)
 	case shown == DecimalPoint && n.point == 0:
-		n.point = s.number
+		if n.point = s.number; s.opt.Delimiter == Semicolon && eitherMark.Match(field) {
+			n.grouping = bytes.Clone(field)
+		}
+	case shown == DecimalPoint && n.grouping != nil && !eitherMark.Match(field):
+		n.grouping = nil
 	case shown == DecimalComma && !n.sure:
 		if n.comma == 0 {
 			n.comma, n.doubt = s.number, line{s.number, bytes.Clone(field)}
@@ -169,7 +174,11 @@ func (s *scanner) finish() error {
 	switch {
 	case s.err != nil:
 		return s.err
-	case n.mark != AutoDecimal || n.comma == 0:
+	case n.mark != AutoDecimal:
+	case n.comma == 0:
+		if n.grouping != nil {
+			s.warn("line %d: the point in %s was read as decimal; if it groups thousands, use --decimal comma", n.point, show(n.grouping))
+		}
 	case n.point > 0:
 		return errorAt(n.comma, "the comma in %s seems decimal, but line %d has a decimal point: --decimal point or --decimal comma says which mark is decimal, and which groups thousands", show(n.doubt.text), n.point)
 	case n.sure:

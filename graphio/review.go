@@ -54,6 +54,15 @@ func (e *edgeList) review() error {
 		if source || target {
 			return errorAt(e.header, "looks like a header, but names a vertex of the graph: use --header yes or --header no")
 		}
+		for _, r := range e.titles {
+			if len(r.fields) != e.width {
+				continue
+			}
+			_, source = e.Vertices.find(r.fields[e.source])
+			if _, target = e.Vertices.find(r.fields[e.target]); source && target {
+				return errorAt(e.header, "looks like a header, but line %d above it is an edge: use --header yes or --header no", r.number)
+			}
+		}
 	}
 	if e.header == 0 && e.opt.Header == Auto && e.Vertices.names != nil && e.entries.count > 2 && e.weight < 0 {
 		uses := 0
