@@ -32,7 +32,7 @@ func Reduce(ctx context.Context, w *csr.Matrix, keep []int, opt PaperOptions) (s
 	// Most of the error of a step averages out as its vertices are eliminated, the more so the
 	// fewer are kept, so a first attempt at a small set samples more coarsely than δ.
 	n, _ := w.Dims()
-	budget := errorBudget{round: r.Delta / 2, last: r.Delta / 2, patch: r.Delta / 64}
+	budget := errorBudget{round: 0.9 * r.Delta, last: 0.9 * r.Delta, patch: r.Delta / 8}
 	if len(keep) <= n/16 {
 		budget.round = min(4*r.Delta, 0.7)
 	}

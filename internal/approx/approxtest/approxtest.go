@@ -6,6 +6,8 @@ import (
 	"math"
 	"math/rand/v2"
 
+	"gonum.org/v1/gonum/blas"
+	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/dilap/dilap/csr"
@@ -73,29 +75,56 @@ func Undirectification(l mat.Matrix) *mat.SymDense {
 	return u
 }
 
-// Relative returns the Laplacian a − b in a basis in which the undirectification of the connected
-// b is the identity.
-func Relative(a, b mat.Matrix) *mat.Dense {
+func groundedFactor(b mat.Matrix) *mat.Cholesky {
 	n, _ := b.Dims()
 	var factor mat.Cholesky
 	if !factor.Factorize(Undirectification(b).SliceSym(0, n-1)) {
 		panic("approxtest: the graph is not connected")
 	}
+	return &factor
+}
+
+// Relative returns the Laplacian a − b in a basis in which the undirectification of the connected
+// b is the identity.
+func Relative(a, b mat.Matrix) *mat.Dense {
+	n, _ := b.Dims()
 	var r, inverse mat.TriDense
-	factor.UTo(&r)
+	groundedFactor(b).UTo(&r)
 	_ = inverse.InverseTri(&r) // the error only warns of the condition number
-	var e, m mat.Dense
+	var e, half, m mat.Dense
 	e.Sub(a, b)
-	m.Mul(e.Slice(0, n-1, 0, n-1), &inverse)
-	m.Mul(inverse.T(), mat.DenseCopyOf(&m))
+	half.Mul(e.Slice(0, n-1, 0, n-1), &inverse)
+	m.Mul(inverse.T(), &half)
 	return &m
 }
 
-// TrueError returns ‖U^{+/2}(a − b)U^{+/2}‖ for Laplacians whose difference has zero row and column sums.
+// TrueError returns ‖U^{+/2}(a − b)U^{+/2}‖ for Laplacians whose difference has zero row and column
+// sums. Beyond 600 vertices, where singular values take too long, it runs 100 steps of the power method.
 func TrueError(a, b mat.Matrix) float64 {
-	var svd mat.SVD
-	if !svd.Factorize(Relative(a, b), mat.SVDNone) {
-		panic("approxtest: no singular values")
+	n, _ := b.Dims()
+	if n <= 600 {
+		var svd mat.SVD
+		if !svd.Factorize(Relative(a, b), mat.SVDNone) {
+			panic("approxtest: no singular values")
+		}
+		return svd.Values(nil)[0]
 	}
-	return svd.Values(nil)[0]
+	var r mat.TriDense
+	groundedFactor(b).UTo(&r)
+	var diff mat.Dense
+	diff.Sub(a, b)
+	e := diff.Slice(0, n-1, 0, n-1).(*mat.Dense).RawMatrix()
+	x, y := mat.NewVecDense(n-1, nil).RawVector(), mat.NewVecDense(n-1, nil).RawVector()
+	random := rand.New(rand.NewPCG(1, 1))
+	for i := range x.Data {
+		x.Data[i] = random.NormFloat64()
+	}
+	for step := range 100 {
+		blas64.Scal(1/blas64.Nrm2(x), x)
+		blas64.Trsv(blas.NoTrans, r.RawTriangular(), x)
+		blas64.Gemv([]blas.Transpose{blas.NoTrans, blas.Trans}[step%2], 1, e, x, 0, y)
+		blas64.Trsv(blas.Trans, r.RawTriangular(), y)
+		x, y = y, x
+	}
+	return blas64.Nrm2(x)
 }

@@ -1,0 +1,108 @@
+package elim
+
+import (
+	"fmt"
+	"math"
+	"runtime"
+	"testing"
+	"time"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/dilap/dilap/csr"
+	"github.com/dilap/dilap/internal/approx/approxtest"
+	"github.com/dilap/dilap/internal/family"
+	"github.com/dilap/dilap/sparsify"
+)
+
+// benchmarkPaper builds the chain and solves to 1e-8 by plain Richardson iteration. Its peak-MB is
+// all that the process has taken from the system so far.
+func benchmarkPaper(b *testing.B, name string, n int, delta float64) {
+	b.Run(fmt.Sprintf("%s/n=%d/delta=%g", name, n, delta), func(b *testing.B) {
+		w := paperGraph(name, n)
+		n, _ := w.Dims()
+		rhs, steps := family.RHS(n, 1), 0
+		for b.Loop() {
+			chain := approxtest.Must(BuildPaper(b.Context(), w, PaperOptions{Delta: delta}))
+			_, steps = richardson(b, w, chain, rhs, func(_, r []float64) bool { return floats.Norm(r, 2) <= 1e-8*floats.Norm(rhs, 2) })
+		}
+		var memory runtime.MemStats
+		runtime.ReadMemStats(&memory)
+		b.ReportMetric(float64(steps), "steps")
+		b.ReportMetric(float64(memory.Sys)/1e6, "peak-MB")
+	})
+}
+
+func BenchmarkPaperSmall(b *testing.B) {
+	for _, name := range family.Eulerian {
+		benchmarkPaper(b, name, 1000, 0.1)
+	}
+}
+
+func BenchmarkPaperLarge(b *testing.B) {
+	benchmarkPaper(b, "vortex2", 100_000, 1)
+	benchmarkPaper(b, "eddies3", 100_000, 1)
+}
+
+// BenchmarkPaperTable prints the rows of the table in docs/algorithm.md.
+func BenchmarkPaperTable(b *testing.B) {
+	ctx := b.Context()
+	row := func(routine, input string, asked, measured float64, before, after int, took time.Duration) {
+		fmt.Printf("| %s | %s | %g | %.2g | %d | %d | %.2f s |\n", routine, input, asked, measured, before, after, took.Seconds())
+	}
+	timed := func(run func() (*csr.Matrix, error)) (*csr.Matrix, time.Duration) {
+		start := time.Now()
+		return approxtest.Must(run()), time.Since(start)
+	}
+	x, y := make([]float64, 2000), make([]float64, 2000)
+	for i := range 1000 {
+		x[i], y[1000+i] = math.Pow(10, 0.006*float64(i)), math.Pow(10, 0.006*float64(i))
+	}
+	for b.Loop() {
+		exact := approxtest.Must(sparsify.Product(ctx, x, y, 1e-6, 0))
+		s, took := timed(func() (*csr.Matrix, error) { return sparsify.Product(ctx, x, y, 0.5, 0) })
+		row("`Product`", "1,000 × 1,000, six decades", 0.5, approxtest.Must(sparsify.Distance(ctx, s, exact)), exact.NNZ(), s.NNZ(), took)
+
+		for _, kind := range []string{"dense", "joined", "decades"} {
+			w := approxtest.Dense(kind, 1000, 1)
+			for i, oracle := range []sparsify.Oracle{sparsify.ShortCycles{}, sparsify.Expanders{}} {
+				for _, eps := range []float64{0.5, 0.25} {
+					if eps < 0.5 && kind != "dense" {
+						continue
+					}
+					s, took := timed(func() (*csr.Matrix, error) { return oracle.Sparsify(ctx, w, eps, 0) })
+					row([]string{"`ShortCycles`", "`Expanders`"}[i], kind, eps, approxtest.Must(sparsify.Distance(ctx, s, w)), w.NNZ(), s.NNZ(), took)
+				}
+			}
+		}
+
+		w := approxtest.Dense("dense", 1000, 1)
+		block := approxtest.Must(FindBlock(ctx, w, PaperOptions{}))
+		keep := unmarked(marked(1000, block))
+		s, took = timed(func() (*csr.Matrix, error) { return SparseSchur(ctx, w, block, PaperOptions{Delta: 0.5}) })
+		row("`SparseSchur`", "dense", 0.5, approxtest.Must(SchurDistance(ctx, s, w, keep)), len(approxtest.Must(exactSchur(ctx, w, keep)).Index), s.NNZ(), took)
+
+		for _, name := range []string{"eddies3", "expander"} {
+			w := paperGraph(name, 1000)
+			keep, exact := spreadSet(w, 400)
+			start := time.Now()
+			got := approxtest.Must(Reduce(ctx, w, keep, PaperOptions{Delta: 0.5}))
+			row("`Reduce`", "`"+name+"`, 1,000 onto 400", 0.5, got.Error, offDiagonalEntries(exact), got.Graph.NNZ(), time.Since(start))
+		}
+
+		for _, c := range []struct {
+			name  string
+			n     int
+			delta float64
+		}{{"eddies3", 1000, 0.1}, {"expander", 1000, 0.1}, {"vortex2", 2500, 1}} {
+			w, opt := paperGraph(c.name, c.n), PaperOptions{Delta: c.delta, KeepGraphs: true}
+			start := time.Now()
+			chain := approxtest.Must(BuildPaper(ctx, w, opt))
+			took, worst, edges := time.Since(start), 0.0, 0
+			for _, level := range approxtest.Must(CheckChain(ctx, w, chain, opt)).Levels {
+				worst, edges = max(worst, level.Delta/level.Allowed*c.delta), edges+level.Edges
+			}
+			row("`BuildPaper`", fmt.Sprintf("`%s`, %d", c.name, c.n), c.delta, worst, w.NNZ(), edges, took)
+		}
+	}
+}
