@@ -34,6 +34,7 @@ func TestBadInputIsNamed(t *testing.T) {
 		{failure(markov.Limit(ctx, w, []float64{1, -1, 1}, none)), "negative", 1},
 		{failure(markov.TotalReward(ctx, w, []float64{0, 0, inf}, none)), "not finite", 2},
 		{failure(markov.PageRank(ctx, w, 0.5, []float64{1, math.NaN(), 0}, none)), "the personalisation", 1},
+		{failure(markov.TotalReward(ctx, edges{{From: 1, To: 1, Weight: 1e9}, {From: 1, To: 0, Weight: 1}}.graph(2), []float64{0, 1e305}, none)), "range of float64", 1},
 		{failure(pairs.Escape(ctx, 1, 1)), "both its ends", 1},
 		{failure(pairs.Commute(ctx, 0, 9)), "vertex 9", 9},
 		{failure(markov.HittingProbability(ctx, w, nil, none)), "the target set is empty", noVertex},

@@ -53,8 +53,9 @@ func (d *damped) surf(c *call, ps [][]float64) ([]lap, error) {
 	for k, p := range ps {
 		all[k] = &attempt{lap: lap{rank: mem.Make[float64](c.n)}, p: p, y: mem.Make[float64](c.n)}
 	}
-	left, err := all, error(nil)
+	left := all
 	if c.opts.Tolerance*(1-d.alpha) > provable {
+		var err error
 		if left, err = d.prove(c, all); err != nil {
 			return nil, err
 		}

@@ -138,4 +138,3 @@ func (p *Pairs) escapes(c *call, u, v int) (can, must bool, err error) {
 func (p *Pairs) trapped(a, v int) bool {
 	return p.classes.recurrent(a) && p.classes.label[a] != p.classes.label[v]
 }
-

@@ -24,13 +24,17 @@ func (r *race) from(c *call, tolerance float64, start []float64) (mass, occupied
 	if err != nil {
 		return nil, nil, err
 	}
-	mass = mem.Make[float64](r.outcomes)
+	totals := make([]total, r.outcomes)
 	for v, o := range r.outcome {
 		if o != open {
-			mass[o] += start[v]
+			totals[o].add(start[v])
 		}
 	}
-	r.exits(c, func(i int, o int32, weight float64) { mass[o] += occupied[i] * weight })
+	r.exits(c, func(i int, o int32, weight float64) { totals[o].add(occupied[i] * weight) })
+	mass = mem.Make[float64](r.outcomes)
+	for o, t := range totals {
+		mass[o] = t.sum
+	}
 	return mass, occupied, c.checkMass(normalize(mass))
 }
 

@@ -109,11 +109,12 @@ func (c *call) equilibria(classes *Classes, closed []int, tolerance float64) ([]
 			logs[members[0]] = 0
 			continue
 		}
-		w, opts, err := c.graph, c.opts.solver(), error(nil)
+		w, opts := c.graph, c.opts.solver()
 		if opts.Tolerance = tolerance; len(members) < c.n {
 			for i, v := range members {
 				place[v] = int32(i)
 			}
+			var err error
 			if w, err = c.subgraph(members, place, nil); err != nil {
 				return nil, err
 			}
