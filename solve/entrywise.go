@@ -27,51 +27,67 @@ func (f *refinement) runEntrywise(j *job, x, b []float64) error {
 	return nil
 }
 
+// solveEntrywise solves for the positive and the negative part of r apart, so that only their
+// difference subtracts. It overwrites r.
 func (b *block) solveEntrywise(j *job, x, r []float64) error {
-	top := largest(r)
-	switch {
-	case !finite(top):
+	if !finite(largest(r)) {
 		return errOverflow
-	case top == 0:
-		clear(x)
-		return nil
-	case b.direct != nil:
-		b.direct.apply(j, x, r)
-		return nil
+	}
+	if b.direct != nil {
+		return b.solve(j, x, r, each(0))
 	}
 	defer j.release(j.used)
-	// An ordinary solve usually leaves only the check to do.
-	sources, copied := j.take(b.n), j.take(b.n)
-	e := exponent(top)
-	shifted(sources, r, -e)
-	copy(copied, sources)
-	tolerance := j.tolerance
-	j.tolerance, j.stalled = 1e-13, j.stalled[:0]
-	err := b.solve(j, x, copied, each(0))
-	if j.tolerance = tolerance; err != nil {
-		return err
+	b.toRange(j, r)
+	part, y := j.take(b.n), j.take(b.n)
+	clear(x)
+	for _, sign := range [...]float64{1, -1} {
+		for v, value := range r {
+			part[v] = max(sign*value, 0)
+		}
+		top := largest(part)
+		if top == 0 {
+			continue
+		}
+		shifted(part, part, -exponent(top))
+		if err := b.solvePositive(j, y, part); err != nil {
+			return err
+		}
+		shifted(y, y, exponent(top))
+		j.run.Update(x, x, each(sign), y, nil)
 	}
-	l, transposed := b.laplacian, j.transpose
+	return nil
+}
+
+// solvePositive solves for sources ≥ 0, which it overwrites. A singular block leaks at its root.
+func (b *block) solvePositive(j *job, x, sources []float64) error {
+	l, tolerance, transposed := b.laplacian, j.tolerance, j.transpose
+	if clear(x); b.leak == nil {
+		l = newLaplacian(b.out, b.rootLeak(b.null))
+	} else {
+		// An ordinary solve usually leaves only the check to do.
+		used, r := j.used, j.take(b.n)
+		copy(r, sources)
+		j.tolerance, j.stalled = 1e-13, j.stalled[:0]
+		err := b.solve(j, x, r, each(0))
+		j.release(used)
+		if j.tolerance = tolerance; err != nil {
+			return err
+		}
+	}
 	defer j.setUp()()
 	if transposed {
-		back, err := b.reversed.get(j.ctx, func() (*reversal, error) { return b.reverse(j) })
+		back, err := b.reversed.get(j.ctx, func() (*reversal, error) { return l.reverse(j) })
 		if err != nil {
 			return err
 		}
 		l = back.laplacian
-		for v, s := range back.scale {
-			sources[v] *= s
-		}
+		j.run.Scale(sources, back.scale, sources)
 	}
-	if err := j.fed(l, x, sources, true, tolerance); err != nil {
-		return err
-	}
-	shifted(x, x, e)
-	return nil
+	return j.fed(l, x, sources, tolerance)
 }
 
-// fed sets x to the solution for the given sources, starting from x if guess is set.
-func (j *job) fed(l *laplacian, x, sources []float64, guess bool, tolerance float64) error {
+// fed sets x to the solution for the given sources, starting from x unless that is zero.
+func (j *job) fed(l *laplacian, x, sources []float64, tolerance float64) error {
 	reserved := j.reserved
 	defer func() { j.reserved = reserved }()
 	if err := j.reserveGraph(l.n, len(l.out.Index)); err != nil {
@@ -81,7 +97,7 @@ func (j *job) fed(l *laplacian, x, sources []float64, guess bool, tolerance floa
 		return errOverflow
 	}
 	goal := nullGoal{tolerance: tolerance}
-	if top := largest(x); guess && finite(top) && top > 0 {
+	if top := largest(x); finite(top) && top > 0 {
 		goal.guess = append(mem.Make[float64](l.n + 1)[:0], x...)
 		for v, value := range x {
 			// Entries below the noise of that solve start from a flat guess.
@@ -111,21 +127,21 @@ type reversal struct {
 	scale []float64
 }
 
-func (b *block) reverse(j *job) (*reversal, error) {
-	scale, sources := mem.Make[float64](b.n), mem.Make[float64](b.n)
+func (l *laplacian) reverse(j *job) (*reversal, error) {
+	scale, sources := mem.Make[float64](l.n), mem.Make[float64](l.n)
 	fill(sources, 1)
-	if err := j.fed(b.laplacian, scale, sources, false, nullTolerance); err != nil {
+	if err := j.fed(l, scale, sources, nullTolerance); err != nil {
 		return nil, err
 	}
 	if !finite(largest(scale)) {
 		return nil, errOverflow
 	}
 	// The sources become the leaks. Both are centred in the range of float64.
-	top := heaviest(b.degree, scale)
-	e := (exponent(scale[top]) + exponent(b.degree[top])) / 2
+	top := heaviest(l.degree, scale)
+	e := (exponent(scale[top]) + exponent(l.degree[top])) / 2
 	shifted(scale, scale, -e)
 	shifted(sources, sources, -e)
-	flows := &laplacian{n: b.n, out: b.flows(scale, nil, nil)}
+	flows := &laplacian{n: l.n, out: l.flows(scale, nil, nil)}
 	in, err := flows.inEdges(j)
 	if err != nil {
 		return nil, err

@@ -13,6 +13,7 @@ type refinement struct {
 
 	result Result
 	floor  bool
+	exact  bool // the solve without subtraction has been tried
 }
 
 // measure sets r to the residual of x, and returns its norm.
@@ -41,6 +42,10 @@ func (f *refinement) roundingFloor(j *job, x, b []float64) float64 {
 	bound := j.take(f.n)
 	f.rounding(j, bound, x, b)
 	return f.norm(j, bound)
+}
+
+func (f *refinement) atFloor(j *job, norm float64, x, b []float64) bool {
+	return finite(norm) && norm <= f.roundingFloor(j, x, b)
 }
 
 // run improves x, which is zero unless guess is set. Missing the tolerance is not an error here:
@@ -83,69 +88,31 @@ func (f *refinement) run(j *job, x, b []float64, guess bool) error {
 		}
 		reached := f.measure(j, r, next, b)
 		halved := reached <= norm/2
-		rounded := !(reached <= goal) && finite(reached) && reached <= f.roundingFloor(j, next, b)
 		// An iterate at the floor is a better answer than zero even where its residual is larger.
-		if reached < norm || rounded && fresh {
+		if reached < norm || fresh && f.atFloor(j, reached, next, b) {
 			copy(x, next)
 			norm = reached
-		} else if norm = f.measure(j, r, x, b); !fresh && !rounded {
-			rounded = norm <= f.roundingFloor(j, x, b)
+		} else {
+			norm = f.measure(j, r, x, b)
 		}
-		// Within the bound on rounding a further pass often still gains, so only a failure ends it.
-		if f.floor = rounded && !fresh && !halved; norm <= goal || rounded || halved && len(j.stalled) == 0 {
-			continue
-		}
-		if again, err := f.recover(j, !finite(reached)); err != nil {
-			return err
-		} else if !again && !halved {
-			f.limit = f.result.Iterations
+		switch {
+		case norm <= goal:
+		case f.atFloor(j, norm, x, b):
+			// Within the bound on rounding a further pass often still gains, so only a failure ends it.
+			f.floor = !fresh && !halved
+		case halved && len(j.stalled) == 0:
+		default:
+			if norm, err = f.rescue(j, x, r, b, norm); err != nil {
+				return err
+			}
 		}
 	}
 	f.result.Converged = norm <= goal
-	f.floor = !f.result.Converged && (f.floor || norm <= f.roundingFloor(j, x, b))
+	f.floor = !f.result.Converged && (f.floor || f.atFloor(j, norm, x, b))
 	if f.result.Residual = 0; size > 0 {
 		f.result.Residual = norm / size
 	}
 	return j.ctx.Err()
-}
-
-// recover takes the next step after a pass that stalled, and reports whether one was left: a
-// fresh chain in place of a cheap or stale preconditioner, then GMRES, then more samples.
-func (f *refinement) recover(j *job, overflowed bool) (bool, error) {
-	if f.result.Iterations >= f.limit {
-		return false, nil
-	}
-	if len(j.stalled) == 0 {
-		// The recurrences claimed more than the residual shows, so every block is suspect.
-		for _, b := range f.blocks {
-			if b.direct == nil {
-				j.stalled = append(j.stalled, stall{b, b.plan.Load()})
-			}
-		}
-	}
-	if len(j.stalled) == 0 && overflowed {
-		return false, errOverflow
-	}
-	fewest := maxSamples
-	for _, s := range j.stalled {
-		fewest = min(fewest, s.plan.samples)
-	}
-	if fewest > 0 && j.iteration != GMRES && len(j.stalled) > 0 {
-		j.iteration, f.result.Recovery = GMRES, max(f.result.Recovery, UsedGMRES)
-		return true, nil
-	}
-	if fewest == maxSamples {
-		return false, nil
-	}
-	f.result.Recovery = Rebuilt
-	for _, s := range j.stalled {
-		if s.plan.samples == fewest {
-			if err := s.rebuild(j); err != nil {
-				return false, err
-			}
-		}
-	}
-	return true, nil
 }
 
 // failure returns the error for a run that missed its tolerance.

@@ -154,20 +154,19 @@ func (s *system) pass(j *job, x, r []float64, how sweep) error {
 }
 
 func (s *system) solveBlock(j *job, b *block, x, r []float64, how sweep) error {
+	var err error
 	switch {
-	case how.once:
-		return b.applyOnce(j, x, r)
-	case how.entrywise:
-		return b.solveEntrywise(j, x, r)
 	case how.skipClosed && b.leak == nil:
 		clear(x)
-		return nil
+	case how.entrywise:
+		err = b.solveEntrywise(j, x, r)
+	case how.once:
+		return b.applyOnce(j, x, r)
+	case b == s.only:
+		err = b.solve(j, x, r, how.goal)
+	default:
+		err = b.solve(j, x, r, times(0.5, how.goal, each(math.Sqrt(float64(b.n)/float64(s.n)))))
 	}
-	share := 1.0
-	if b != s.only {
-		share = 0.5 * math.Sqrt(float64(b.n)/float64(s.n))
-	}
-	err := b.solve(j, x, r, times(share, how.goal, each(1)))
 	b.deflate(j, x, !j.transpose)
 	return err
 }
