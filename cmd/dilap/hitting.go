@@ -1,0 +1,83 @@
+package main
+
+import (
+	"github.com/spf13/cobra"
+
+	"github.com/dilap/dilap/csr"
+	"github.com/dilap/dilap/graphio"
+	"github.com/dilap/dilap/markov"
+)
+
+func (a *app) hittingCommand() *cobra.Command {
+	var (
+		to     string
+		noTime bool
+	)
+	cmd := &cobra.Command{
+		Use:   "hitting FILE --to SET",
+		Short: "Find the probability of reaching a set, and the expected time",
+		Long: `From each vertex, find the probability that the random walk ever reaches SET,
+and the expected number of steps, or time, until it does. The time is +Inf where
+SET can be missed.`,
+		Example: `  dilap hitting examples/town.csv --to mill
+  dilap hitting examples/ruin.txt --to 0,4`,
+	}
+	setFlag(cmd, &to, "to", "the target `SET`: a,b,c or @file")
+	cmd.Flags().BoolVar(&noTime, "no-time", false, "find only the probability")
+	require(cmd, "to")
+	return a.onWalk(cmd, func(j *job, opt markov.Options) error {
+		target, err := j.set("--to", to)
+		if err != nil {
+			return err
+		}
+		return j.walk(func(w *csr.Matrix) error {
+			if noTime {
+				p, err := markov.HittingProbability(j.ctx, w, target, opt)
+				return j.column("probability", p, err)
+			}
+			p, t, err := markov.Hitting(j.ctx, w, target, opt)
+			if answered(p, err) && answered(t, err) {
+				j.table([]graphio.Column{{Name: "probability", Values: p}, {Name: "time", Values: t}}, nil)
+			}
+			return err
+		})
+	})
+}
+
+func (a *app) committorCommand() *cobra.Command {
+	var (
+		from, to string
+		backward bool
+	)
+	cmd := &cobra.Command{
+		Use:   "committor FILE --from SET --to SET",
+		Short: "Find the probability of reaching one set before another",
+		Long: `From each vertex, find the probability that the random walk reaches the --to set
+before the --from set. With --backward, find the probability that the stationary
+walk was in the --from set more recently than in the --to set.`,
+		Example: `  dilap committor examples/ruin.txt --from 0 --to 4
+  dilap committor examples/town.csv --from station --to mill --backward`,
+	}
+	setFlag(cmd, &from, "from", "the source `SET`: a,b,c or @file")
+	setFlag(cmd, &to, "to", "the target `SET`")
+	cmd.Flags().BoolVar(&backward, "backward", false, "find the backward committor")
+	require(cmd, "from", "to")
+	return a.onWalk(cmd, func(j *job, opt markov.Options) error {
+		source, err := j.set("--from", from)
+		if err != nil {
+			return err
+		}
+		target, err := j.set("--to", to)
+		if err != nil {
+			return err
+		}
+		committor := markov.Committor
+		if backward {
+			committor = markov.BackwardCommittor
+		}
+		return j.walk(func(w *csr.Matrix) error {
+			q, err := committor(j.ctx, w, source, target, opt)
+			return j.column("committor", q, err)
+		})
+	})
+}

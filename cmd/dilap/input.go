@@ -1,0 +1,174 @@
+package main
+
+import (
+	"math"
+	"os"
+	"runtime"
+	"runtime/debug"
+	"time"
+
+	"github.com/dilap/dilap/cmd/dilap/internal/progress"
+	"github.com/dilap/dilap/csr"
+	"github.com/dilap/dilap/graphio"
+)
+
+// read parses the graph file and says how it was read.
+func (j *job) read() (err error) {
+	j.bar.Set("reading", progress.Unknown)
+	start := time.Now()
+	if j.graph, err = graphio.ReadFile(j.path, j.reading); err != nil {
+		return blame("", err)
+	}
+	j.vertices = j.graph.Vertices
+	j.record.ReadSeconds = time.Since(start).Seconds()
+	j.relay(j.path, j.graph.Notes)
+	if j.graph.Kind == graphio.AutoKind {
+		_, err = j.graph.Matrix()
+	}
+	return blame("", err)
+}
+
+// readGraph is read for the subcommands that have no use for a system matrix.
+func (j *job) readGraph() error {
+	if err := j.read(); err != nil {
+		return err
+	}
+	switch {
+	case j.graph.Kind != graphio.System:
+		return nil
+	case j.reading.As == graphio.System:
+		return inputError("%s needs a graph; leave out --as matrix", j.cmd.Name())
+	}
+	return inputError("%s: %s needs a graph, whose weights are not negative, but this is a system matrix", j.path, j.cmd.Name())
+}
+
+// negativeLoop finds a negative entry on the diagonal.
+func negativeLoop(g *graphio.Graph) (csr.Edge, bool) {
+	for e := range g.Entries() {
+		if e.From == e.To && e.Weight < 0 {
+			return e, true
+		}
+	}
+	return csr.Edge{}, false
+}
+
+func (j *job) relay(path string, notes []graphio.Note) {
+	if path == "-" {
+		path = "standard input"
+	}
+	for _, n := range notes {
+		if n.Warning || !j.quiet {
+			say(j.bar, "%s: %v", path, n)
+		}
+	}
+}
+
+// vectors reads the columns of the file that a flag names. All must be finite.
+func (j *job) vectors(flag, path string) ([]graphio.Column, error) {
+	v, err := graphio.ReadVectorsFile(path, j.vertices, j.reading)
+	if err != nil {
+		return nil, blame(flag, err)
+	}
+	j.relay(path, v.Notes)
+	for _, c := range v.Columns {
+		for i, x := range c.Values {
+			if math.IsNaN(x) || math.IsInf(x, 0) {
+				return nil, inputError("%s: %s: the value %g at vertex %s is not finite", flag, path, x, j.name(i))
+			}
+		}
+	}
+	return v.Columns, nil
+}
+
+// distributions is vectors for columns that are not negative and not all zero.
+func (j *job) distributions(flag, path string) ([]graphio.Column, error) {
+	columns, err := j.vectors(flag, path)
+	for _, c := range columns {
+		empty := true
+		for i, x := range c.Values {
+			if x < 0 {
+				return nil, inputError("%s: %s: the value %g at vertex %s is negative", flag, path, x, j.name(i))
+			}
+			empty = empty && x == 0
+		}
+		if empty {
+			return nil, inputError("%s: %s: column %s is all zero, so it is no distribution", flag, path, c.Name)
+		}
+	}
+	return columns, err
+}
+
+// distribution is distributions for a flag that takes one column.
+func (j *job) distribution(flag, path string) ([]float64, error) {
+	columns, err := j.distributions(flag, path)
+	if err != nil {
+		return nil, err
+	}
+	return only(flag, path, columns)
+}
+
+func only(flag, path string, columns []graphio.Column) ([]float64, error) {
+	if len(columns) != 1 {
+		return nil, inputError("%s: %s has %d columns, want 1", flag, path, len(columns))
+	}
+	return columns[0].Values, nil
+}
+
+func (j *job) set(flag, text string) ([]int, error) {
+	set, err := graphio.ParseSet(text, j.vertices, j.reading)
+	return set, blame(flag, err)
+}
+
+// optionalSet is nil unless the named flag was given.
+func (j *job) optionalSet(name, text string) ([]int, error) {
+	if !j.cmd.Flags().Changed(name) {
+		return nil, nil
+	}
+	return j.set("--"+name, text)
+}
+
+// matrix starts the clock, and turns the parsed entries into a matrix.
+func (j *job) matrix() (*csr.Matrix, error) {
+	j.begin("setting up")
+	m, err := j.graph.Matrix()
+	if err != nil {
+		return nil, blame("", err)
+	}
+	j.graph.Release()
+	j.record.Vertices, j.record.Edges = j.vertices.Len(), m.NNZ()
+	spareMemory(m.NNZ())
+	return m, nil
+}
+
+// spareMemory keeps the peak of a large run near its live memory, where the collector's default
+// would double it. Collections are cheap here, since the large arrays hold no pointers.
+func spareMemory(entries int) {
+	const (
+		large   = 1 << 21
+		percent = 10
+	)
+	if entries >= large && os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(percent)
+		runtime.GC()
+	}
+}
+
+func values(columns []graphio.Column) [][]float64 {
+	all := make([][]float64, len(columns))
+	for k, c := range columns {
+		all[k] = c.Values
+	}
+	return all
+}
+
+// headed names the answers to some input columns: a lone one title, and several title_NAME.
+func headed(title string, inputs []graphio.Column, answers [][]float64) []graphio.Column {
+	columns := make([]graphio.Column, len(answers))
+	for k, x := range answers {
+		columns[k] = graphio.Column{Name: title, Values: x}
+		if len(answers) > 1 {
+			columns[k].Name += "_" + inputs[k].Name
+		}
+	}
+	return columns
+}

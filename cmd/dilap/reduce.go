@@ -1,0 +1,150 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/dilap/dilap/elim"
+	"github.com/dilap/dilap/graphio"
+	"github.com/dilap/dilap/sparsify"
+)
+
+func (a *app) sparsifyCommand() *cobra.Command {
+	var eps float64
+	cmd := &cobra.Command{
+		Use:   "sparsify FILE --eps E",
+		Short: "Drop edges from an Eulerian graph, keeping every degree",
+		Long: `Write a graph with fewer edges and the same in-degrees and out-degrees as Matrix
+Market. Its error ‖U^{+/2}(A − B)U^{+/2}‖ is measured, and is at most E.
+The graph must be Eulerian; one too sparse to lose edges comes back as it is.
+Of the solver's flags, --oracle, --seed, --threads and --timeout apply.`,
+		Example: `  dilap gen expander 300 -o expander.mtx
+  dilap sparsify expander.mtx --eps 0.5 -o sparse.mtx`,
+		Annotations: heeds(outputGroup, readingGroup),
+	}
+	cmd.Flags().Float64Var(&eps, "eps", 0.5, "the error `E` allowed, above 0 and below 1")
+	return a.onGraph(cmd, func(j *job) error {
+		if err := checkEps(eps); err != nil {
+			return err
+		}
+		if err := j.readGraph(); err != nil {
+			return err
+		}
+		w, err := j.matrix()
+		if err != nil {
+			return err
+		}
+		j.record.SetupSeconds = j.lap()
+		s := j.solver
+		result, err := sparsify.Graph(j.ctx, w, eps, sparsify.Options{Oracle: s.Paper.Oracle, Seed: s.Seed, Threads: s.Threads})
+		return j.approximation(result, func(i int) int { return i }, err)
+	})
+}
+
+func (a *app) schurCommand() *cobra.Command {
+	var (
+		keep string
+		eps  float64
+	)
+	cmd := &cobra.Command{
+		Use:   "schur FILE --keep SET",
+		Short: "Reduce an Eulerian graph onto some of its vertices",
+		Long: `Write a sparse approximate Schur complement (the Kron reduction) of a strongly
+connected Eulerian graph as Matrix Market. Row i is the i-th vertex of SET.
+The error is measured, and is at most E. Of the solver's flags, --alpha, --rounds,
+--oracle, --seed, --threads, --memory-limit and --timeout apply.`,
+		Example: `  dilap gen vortex2 400 -o vortex.mtx
+  dilap schur vortex.mtx --keep 1,20,381,400 --eps 0.05`,
+		Annotations: heeds(outputGroup, readingGroup),
+	}
+	setFlag(cmd, &keep, "keep", "the `SET` of vertices to keep")
+	cmd.Flags().Float64Var(&eps, "eps", 0.1, "the error `E` allowed; --delta means the same")
+	require(cmd, "keep")
+	return a.onGraph(cmd, func(j *job) error {
+		if err := checkEps(eps); err != nil {
+			return err
+		}
+		s := j.solver
+		opt := s.Paper
+		opt.Seed, opt.Threads, opt.MemoryLimit = s.Seed, s.Threads, s.MemoryLimit
+		if opt.Delta == 0 {
+			opt.Delta = eps
+		} else if cmd.Flags().Changed("eps") {
+			return inputError("--eps and --delta mean the same here; give one of them")
+		}
+		if err := j.readGraph(); err != nil {
+			return err
+		}
+		kept, err := j.set("--keep", keep)
+		if err != nil {
+			return err
+		}
+		w, err := j.matrix()
+		if err != nil {
+			return err
+		}
+		j.record.SetupSeconds = j.lap()
+		result, err := elim.Reduce(j.ctx, w, kept, opt)
+		return j.approximation(result, func(i int) int { return kept[i] }, err)
+	})
+}
+
+func checkEps(eps float64) error {
+	if eps > 0 && eps < 1 {
+		return nil
+	}
+	return inputError("--eps is %g, want a number above 0 and below 1", eps)
+}
+
+// approximation makes the answer a graph whose row i stands for vertex(i) of the input.
+// Matrix Market has no names, so comments give those that differ from the row's number.
+func (j *job) approximation(result sparsify.Result, vertex func(int) int, err error) error {
+	j.record.SolveSeconds = j.lap()
+	if err != nil {
+		return err
+	}
+	n, _ := result.Graph.Dims()
+	j.record.MeasuredError, j.record.OutputEdges = new(number(result.Error)), new(result.Graph.NNZ())
+	j.remark = fmt.Sprintf("wrote %s and %s with a measured error of %.3g",
+		count(n, "vertex", "vertices"), count(result.Graph.NNZ(), "edge", "edges"), result.Error)
+	var comment strings.Builder
+	fmt.Fprintf(&comment, "%s: measured error %g", j.cmd.CommandPath(), result.Error)
+	for i := range n {
+		if name := j.name(vertex(i)); name != strconv.Itoa(i+1) {
+			fmt.Fprintf(&comment, "\nrow %d is vertex %s", i+1, name)
+		}
+	}
+	j.answer = func(w io.Writer) error {
+		return graphio.WriteMatrixMarket(w, result.Graph, graphio.MatrixMarketOptions{Comment: comment.String()})
+	}
+	return nil
+}
+
+// oracle is the flag that chooses a sparsifier.
+type oracle struct{ target *sparsify.Oracle }
+
+func (o *oracle) Type() string { return "NAME" }
+
+func (o *oracle) String() string {
+	if *o.target == nil {
+		return "cycles"
+	}
+	return "expanders"
+}
+
+func (o *oracle) Set(name string) error {
+	switch name {
+	case "cycles":
+		*o.target = nil // the default, which heeds --threads
+	case "expanders":
+		*o.target = sparsify.Expanders{}
+	default:
+		return errors.New("want cycles or expanders")
+	}
+	return nil
+}

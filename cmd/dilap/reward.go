@@ -1,0 +1,81 @@
+package main
+
+import (
+	"github.com/spf13/cobra"
+
+	"github.com/dilap/dilap/csr"
+	"github.com/dilap/dilap/markov"
+)
+
+func (a *app) rewardCommand() *cobra.Command {
+	var to, path string
+	cmd := &cobra.Command{
+		Use:   "reward FILE --reward R",
+		Short: "Find the expected reward that the walk collects",
+		Long: `From each vertex, find the expected reward that the random walk collects before
+it reaches the --to set, or for ever if there is none. R gives the reward for a
+step, or a unit of time, at each vertex.`,
+		Example: `  dilap reward examples/town.csv --reward examples/supply.txt --to harbour`,
+	}
+	fileFlag(cmd, &path, "reward", "the file `R` with the reward at each vertex")
+	setFlag(cmd, &to, "to", "stop at this `SET`")
+	require(cmd, "reward")
+	return a.onWalk(cmd, func(j *job, opt markov.Options) error {
+		columns, err := j.vectors("--reward", path)
+		if err != nil {
+			return err
+		}
+		reward, err := only("--reward", path, columns)
+		if err != nil {
+			return err
+		}
+		target, err := j.optionalSet("to", to)
+		if err != nil {
+			return err
+		}
+		return j.walk(func(w *csr.Matrix) error {
+			if target == nil {
+				x, err := markov.TotalReward(j.ctx, w, reward, opt)
+				return j.column("reward", x, err)
+			}
+			x, err := markov.Reward(j.ctx, w, target, reward, opt)
+			return j.column("reward", x, err)
+		})
+	})
+}
+
+func (a *app) visitsCommand() *cobra.Command {
+	var (
+		to   string
+		from startFlags
+	)
+	cmd := &cobra.Command{
+		Use:   "visits FILE --start VERTEX",
+		Short: "Find the expected visits to each vertex",
+		Long: `Find the expected number of steps, or the time, that the random walk spends at
+each vertex before it reaches the --to set, or for ever if there is none.
+The start counts as a visit.`,
+		Example: `  dilap visits examples/ruin.txt --start 2 --to 0,4`,
+	}
+	from.register(cmd)
+	cmd.MarkFlagsOneRequired("start", "start-distribution")
+	setFlag(cmd, &to, "to", "stop at this `SET`")
+	return a.onWalk(cmd, func(j *job, opt markov.Options) error {
+		start, err := from.read(j)
+		if err != nil {
+			return err
+		}
+		target, err := j.optionalSet("to", to)
+		if err != nil {
+			return err
+		}
+		return j.walk(func(w *csr.Matrix) error {
+			if target == nil {
+				x, err := markov.TotalVisits(j.ctx, w, start, opt)
+				return j.column("visits", x, err)
+			}
+			x, err := markov.Visits(j.ctx, w, target, start, opt)
+			return j.column("visits", x, err)
+		})
+	})
+}

@@ -1,0 +1,134 @@
+package main
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"github.com/dilap/dilap/csr"
+	"github.com/dilap/dilap/graphio"
+	"github.com/dilap/dilap/markov"
+)
+
+// onWalk completes a subcommand that asks about the random walk, in either kind of time.
+// Its work begins with the graph read.
+func (a *app) onWalk(cmd *cobra.Command, work func(*job, markov.Options) error) *cobra.Command {
+	continuous := cmd.Flags().Bool("continuous", false, "read weights as rates (the default for a rate matrix and a ctmc .tra file)")
+	return a.onGraph(cmd, func(j *job) error {
+		if err := j.readGraph(); err != nil {
+			return err
+		}
+		opt := j.walkOptions()
+		opt.Continuous = *continuous
+		if !cmd.Flags().Changed("continuous") && holdsRates(j.graph) {
+			opt.Continuous = true
+			j.note("%s: the weights are rates, so time is continuous; --continuous=false follows the jumps instead", j.path)
+		}
+		return work(j, opt)
+	})
+}
+
+// holdsRates reports whether a file declares continuous time, or has the negative diagonal of a rate matrix.
+func holdsRates(g *graphio.Graph) bool {
+	if g.Time != graphio.UnknownTime {
+		return g.Time == graphio.Continuous
+	}
+	_, negative := negativeLoop(g)
+	return negative
+}
+
+func (j *job) walkOptions() markov.Options {
+	s := j.solver
+	return markov.Options{Tolerance: s.Tolerance, Method: s.Method, Iteration: s.Iteration,
+		MaxIterations: s.MaxIterations, Threads: s.Threads, Seed: s.Seed, MemoryLimit: s.MemoryLimit,
+		Paper: s.Paper, Progress: s.Progress, Report: j.record.addWalk}
+}
+
+// walk builds the matrix, and times a question about it. What is not a solve counts as set-up.
+func (j *job) walk(ask func(w *csr.Matrix) error) error {
+	w, err := j.matrix()
+	if err != nil {
+		return err
+	}
+	err = ask(w)
+	j.record.SetupSeconds = max(j.lap()-j.record.SolveSeconds, 0)
+	return err
+}
+
+// column makes the answer a table of one column, if the library gave one.
+func (j *job) column(name string, x []float64, err error) error {
+	if answered(x, err) {
+		j.table([]graphio.Column{{Name: name, Values: x}}, nil)
+	}
+	return err
+}
+
+// answered reports whether x is an answer or a best iterate. Set-up may fail to converge and leave none.
+func answered[T any](x []T, err error) bool { return err == nil || usable(err) && x != nil }
+
+// startFlags say where a walk starts.
+type startFlags struct{ set, path string }
+
+func (f *startFlags) register(cmd *cobra.Command) {
+	setFlag(cmd, &f.set, "start", "start at this `VERTEX`, or evenly on a SET")
+	fileFlag(cmd, &f.path, "start-distribution", "start from the distribution in `FILE`")
+	cmd.MarkFlagsMutuallyExclusive("start", "start-distribution")
+}
+
+// read returns the distribution of starts, or nil if none was asked for.
+func (f *startFlags) read(j *job) ([]float64, error) {
+	switch flags := j.cmd.Flags(); {
+	case flags.Changed("start-distribution"):
+		return j.distribution("--start-distribution", f.path)
+	case !flags.Changed("start"):
+		return nil, nil
+	}
+	set, err := j.set("--start", f.set)
+	start := make([]float64, j.vertices.Len())
+	for _, v := range set {
+		start[v] = 1
+	}
+	return start, err
+}
+
+// topFlag defines --top.
+func topFlag(cmd *cobra.Command, k *int) {
+	cmd.Flags().Var((*positive)(k), "top", "write only the `K` largest, in decreasing order")
+}
+
+// top lists the vertices of the k largest values, ties in the order of the file. For k = 0 it is nil.
+func top(x []float64, k int) []int {
+	if k == 0 {
+		return nil
+	}
+	rows := make([]int, len(x))
+	for i := range rows {
+		rows[i] = i
+	}
+	slices.SortFunc(rows, func(u, v int) int { return cmp.Or(cmp.Compare(x[v], x[u]), u-v) })
+	return rows[:min(k, len(rows))]
+}
+
+// className names a class after its first vertex.
+func (j *job) className(classes *markov.Classes, class int) string {
+	return "class_" + j.vertices.Name(classes.Members(class)[0])
+}
+
+// checkWidth refuses a table with a column for each of very many classes.
+func (j *job) checkWidth(classes int, advice string) error {
+	const mostCells = 1e8
+	if n := j.vertices.Len(); classes > 16 && float64(n)*float64(classes) > mostCells {
+		return inputError("a column for each of %d closed classes on %d vertices is too large a table; %s", classes, n, advice)
+	}
+	return nil
+}
+
+// filled returns n copies of the probability zero, or of its logarithm.
+func filled(n int, logarithm bool) []float64 {
+	if logarithm {
+		return slices.Repeat([]float64{math.Inf(-1)}, n)
+	}
+	return make([]float64, n)
+}
