@@ -94,6 +94,17 @@ func TestCheckChainMeasuresTheDefaultChain(t *testing.T) {
 	}
 }
 
+// The errors of these levels are nearly multiples of U, a hard case for the Lanczos estimate.
+func TestCheckChainOnLargeLevels(t *testing.T) {
+	w, opt := paperGraph("eddies2", 900), PaperOptions{KeepGraphs: true}
+	got := approxtest.Must(CheckChain(t.Context(), w, approxtest.Must(BuildPaper(t.Context(), w, opt)), opt))
+	for i, level := range got.Levels {
+		if pad := 1 / (30*float64((i+1)*(i+1)) - 1); !got.OK() || math.Abs(level.Delta/pad-1) > 0.2 {
+			t.Errorf("level %d: got %+v, want about the padding, %g", i+1, level, pad)
+		}
+	}
+}
+
 // richardson iterates x += Z(b − Lx) from zero until done, and returns x and the number of steps.
 func richardson(tb testing.TB, w *csr.Matrix, chain *Chain, b []float64, done func(x, r []float64) bool) (x []float64, steps int) {
 	reversed := approx.Lists(w.Transpose())

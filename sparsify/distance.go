@@ -46,7 +46,7 @@ func distance(ctx context.Context, a, b adj.Lists, dense bool) (float64, error) 
 	if err != nil {
 		return 0, err
 	}
-	if !sharesKernel(diff, cg.label, cg.degree) {
+	if !sharesKernel(diff, cg.Label, cg.Degree) {
 		return math.Inf(1), nil
 	}
 	if dense {
@@ -87,37 +87,22 @@ func sharesKernel(diff adj.Lists, label []int32, degree []float64) bool {
 
 // conjugate solves in an undirected Laplacian by conjugate gradients, scaled by the degrees.
 type conjugate struct {
-	graph          adj.Lists
-	label          []int32
-	degree         []float64
-	volume, excess []float64 // of each component
-	r, z, p, q     []float64
+	*approx.Span
+	graph      adj.Lists
+	r, z, p, q []float64
 }
 
 func newConjugate(ctx context.Context, u adj.Lists) (*conjugate, error) {
-	label, count, err := u.Components(ctx)
-	if err != nil {
-		return nil, err
-	}
-	n := u.Len()
-	c := &conjugate{graph: u, label: label, volume: make([]float64, count), excess: make([]float64, count),
-		r: make([]float64, n), z: make([]float64, n), p: make([]float64, n), q: make([]float64, n)}
-	c.degree, _ = approx.Degrees(u)
-	for v, d := range c.degree {
-		c.volume[label[v]] += d
-	}
-	return c, nil
+	span, err := approx.NewSpan(ctx, u)
+	vector := func() []float64 { return make([]float64, u.Len()) }
+	return &conjugate{span, u, vector(), vector(), vector(), vector()}, err
 }
 
 // precondition clears r of what rounding has put outside the range, sets z to D⁻¹r and returns r·z.
 func (c *conjugate) precondition() float64 {
-	clear(c.excess)
-	for v, x := range c.r {
-		c.excess[c.label[v]] += x
-	}
-	for v, d := range c.degree {
-		if l := c.label[v]; d > 0 {
-			c.r[v] -= c.excess[l] * (d / c.volume[l])
+	c.Project(c.r)
+	for v, d := range c.Degree {
+		if d > 0 {
 			c.z[v] = c.r[v] / d
 		}
 	}

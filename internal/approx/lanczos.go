@@ -64,11 +64,16 @@ const (
 func (p Pencil) extremes(ctx context.Context, both bool, k Operator) (lo, hi float64, err error) {
 	n := p.Graph.Len()
 	r, q, last, v := p.whiteNoise(), make([]float64, n), make([]float64, n), make([]float64, n)
+	span, err := NewSpan(ctx, p.Graph)
+	if err != nil {
+		return 0, 0, err
+	}
 	var alphas, betas, los, his []float64
 	for step := range min(maxLanczos, n-1) {
 		if err := ctx.Err(); err != nil {
 			return 0, 0, err
 		}
+		span.Project(r) // the recurrence would magnify what rounding leaves outside
 		if err := p.Solve(v, r); err != nil {
 			return 0, 0, err
 		}
@@ -126,4 +131,38 @@ func tridiagonal(diagonal, beside []float64) *mat.SymDense {
 		t.SetSym(i, i+1, b)
 	}
 	return t
+}
+
+// Span is the range of an undirected Laplacian: the vectors that sum to zero on each component.
+type Span struct {
+	Label          []int32
+	Degree         []float64
+	volume, excess []float64 // of each component
+}
+
+// NewSpan returns the range of the Laplacian of the undirected graph u.
+func NewSpan(ctx context.Context, u adj.Lists) (*Span, error) {
+	label, count, err := u.Components(ctx)
+	if err != nil {
+		return nil, err
+	}
+	s := &Span{Label: label, volume: make([]float64, count), excess: make([]float64, count)}
+	s.Degree, _ = Degrees(u)
+	for v, d := range s.Degree {
+		s.volume[label[v]] += d
+	}
+	return s, nil
+}
+
+// Project takes each component's sum off r, in proportion to degree.
+func (s *Span) Project(r []float64) {
+	clear(s.excess)
+	for v, x := range r {
+		s.excess[s.Label[v]] += x
+	}
+	for v, d := range s.Degree {
+		if l := s.Label[v]; d > 0 {
+			r[v] -= s.excess[l] * (d / s.volume[l])
+		}
+	}
 }
