@@ -58,7 +58,15 @@ func newDirect(j *job, l *laplacian) (d *direct, null []float64, err error) {
 		return nil, nil, err
 	}
 	null = found.value
-	return d, null, d.factor(j, l, l.rootLeak(null))
+	leak := l.rootLeak(null)
+	if err := d.factor(j, l, leak); err == nil || j.ctx.Err() != nil {
+		return d, null, err
+	}
+	// Underflow has cut a well off from the root. A leak far below rounding gives it a pivot.
+	for v, degree := range l.degree {
+		leak[v] += 1e-100 * degree
+	}
+	return d, null, d.factor(j, l, leak)
 }
 
 // rootLeak returns a leak at the heaviest vertex alone.
