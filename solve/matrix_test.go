@@ -86,7 +86,7 @@ func TestMMatrices(t *testing.T) {
 }
 
 func TestOrsirr(t *testing.T) {
-	a := dataMatrix(t, "chains/orsirr_1.mtx", graphio.Options{})
+	a := dataMatrix(t, "chains/orsirr_1.mtx", graphio.Options{As: graphio.System})
 	dense := mat.DenseCopyOf(a)
 	for _, opts := range []solve.Options{{}, chainOnly} {
 		s := must(solve.NewMatrix(t.Context(), a, opts))(t)

@@ -53,8 +53,6 @@ func TestMemoryLimitHolds(t *testing.T) {
 				}
 				if used := max(ctx.peak, liveBytes()) - base; used > limit {
 					t.Errorf("%d bytes were live under a limit of %d; %v", used, limit, err)
-				} else {
-					t.Logf("%d of %d bytes: %v", used, limit, err)
 				}
 				runtime.KeepAlive(s)
 				if over, ok := errors.AsType[*solve.MemoryError](err); ok && over.Limit == limit && over.Need > limit {

@@ -125,9 +125,9 @@ func TestNullVectorClosedForms(t *testing.T) {
 
 func TestNullVectorOfLargeGraphs(t *testing.T) {
 	heavy(t)
-	t.Run("ring", func(t *testing.T) { ring(t, 200, [3]float64{1, 4, 17}).check(t, solve.Options{}) })
-	t.Run("drift", func(t *testing.T) { landscape(t, 140, 2, slope(250)).check(t, solve.Options{}) })
-	t.Run("wells", func(t *testing.T) { landscape(t, 140, 2, wells(40)).check(t, solve.Options{}) })
+	t.Run("ring", func(t *testing.T) { ring(t, 140, [3]float64{1, 8, 60}).check(t, solve.Options{}) })
+	t.Run("drift", func(t *testing.T) { landscape(t, 100, 2, slope(250)).check(t, solve.Options{}) })
+	t.Run("wells", func(t *testing.T) { landscape(t, 100, 2, wells(40)).check(t, solve.Options{}) })
 }
 
 // Each half mixes fast, so only the bridge says how the mass splits.

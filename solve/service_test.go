@@ -187,11 +187,11 @@ func TestInputsAreUnchanged(t *testing.T) {
 	inputs := func() (w, a *csr.Matrix, leak, b []float64) {
 		return graph(t, "rough2", 196), sparse(t, mMatrices(t, 196)["neither"]), constant(196, 0.01), constant(196, 1)
 	}
-	print := func(w, a *csr.Matrix, leak, b []float64) string { return fmt.Sprint(*w, *a, leak, b) }
+	dump := func(w, a *csr.Matrix, leak, b []float64) string { return fmt.Sprint(*w, *a, leak, b) }
 	w, a, leak, b := inputs()
-	want := print(w, a, leak, b)
+	want := dump(w, a, leak, b)
 	for name, call := range entryPoints(t, w, a, leak, b) {
-		if err := call(t.Context()); err != nil || print(w, a, leak, b) != want {
+		if err := call(t.Context()); err != nil || dump(w, a, leak, b) != want {
 			t.Fatalf("%s failed or changed its input: %v", name, err)
 		}
 	}
