@@ -30,18 +30,17 @@ type job struct {
 	graph    *graphio.Graph
 	vertices graphio.Vertices
 
-	clock   time.Time
-	record  report
-	history [][]chart.Step
-	remark  string // what the summary says of the answer
-	answer  func(io.Writer) error
+	clock              time.Time
+	record             report
+	scaling, iterating history
+	remark             string // what the summary says of the answer
+	answer             func(io.Writer) error
 
 	answerTo, reportTo, plotTo *output.Target
 	plotFormat                 chart.Format
 }
 
-// execute checks the outputs, reads the graph at path unless that is empty, does the work, and
-// writes what it gave.
+// execute checks the flags and the outputs, does the work on the graph at path, and writes what it gave.
 func (a *app) execute(cmd *cobra.Command, path string, work func(*job) error) error {
 	a.parsed = true
 	if err := a.check(cmd); err != nil {
@@ -122,25 +121,6 @@ func (j *job) lap() float64 {
 	return j.clock.Sub(last).Seconds()
 }
 
-// observe feeds the bar and the plot.
-func (j *job) observe(p solve.Progress) {
-	j.bar.Set(p.Stage.String(), p.Done)
-	if j.plotTo != nil && p.Stage != solve.Building && p.Residual > 0 {
-		j.step(p.Iterations, p.Residual)
-	}
-}
-
-// step extends the convergence history. A count that goes back begins another solve.
-func (j *job) step(iterations int, residual float64) {
-	const mostSolves = 64
-	last := len(j.history) - 1
-	if last < 0 || iterations < j.history[last][len(j.history[last])-1].Iterations {
-		j.history = append(j.history[max(0, len(j.history)-mostSolves+1):], nil)
-		last = len(j.history) - 1
-	}
-	j.history[last] = append(j.history[last], chart.Step{Iterations: iterations, Residual: residual})
-}
-
 // table makes the answer a table with a row for each vertex, or for the given ones.
 func (j *job) table(columns []graphio.Column, rows []int) {
 	j.answer = func(w io.Writer) error {
@@ -186,14 +166,6 @@ func (j *job) finish(failure error) error {
 		}
 	}
 	return failure
-}
-
-func (j *job) draw(w io.Writer) error {
-	if j.record.solved {
-		j.step(j.record.Iterations, float64(j.record.Residual))
-	}
-	run := chart.Run{Title: j.cmd.CommandPath(), Solves: j.history, Tolerance: j.solver.Tolerance, Levels: j.record.table}
-	return run.Write(w, j.plotFormat)
 }
 
 // note prints a remark unless the user asked for quiet.

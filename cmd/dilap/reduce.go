@@ -102,7 +102,7 @@ func checkEps(eps float64) error {
 }
 
 // approximation makes the answer a graph whose row i stands for vertex(i) of the input.
-// Matrix Market has no names, so comments give those that differ from the row's number.
+// Matrix Market has no names, so comments give them unless they are the rows' numbers.
 func (j *job) approximation(result sparsify.Result, vertex func(int) int, err error) error {
 	j.record.SolveSeconds = j.lap()
 	if err != nil {
@@ -114,10 +114,12 @@ func (j *job) approximation(result sparsify.Result, vertex func(int) int, err er
 		count(n, "vertex", "vertices"), count(result.Graph.NNZ(), "edge", "edges"), result.Error)
 	var comment strings.Builder
 	fmt.Fprintf(&comment, "%s: measured error %g", j.cmd.CommandPath(), result.Error)
-	for i := range n {
-		if name := j.name(vertex(i)); name != strconv.Itoa(i+1) {
-			fmt.Fprintf(&comment, "\nrow %d is vertex %s", i+1, name)
-		}
+	renamed := false
+	for i := 0; i < n && !renamed; i++ {
+		renamed = j.name(vertex(i)) != strconv.Itoa(i+1)
+	}
+	for i := 0; i < n && renamed; i++ {
+		fmt.Fprintf(&comment, "\nrow %d is vertex %s", i+1, j.name(vertex(i)))
 	}
 	j.answer = func(w io.Writer) error {
 		return graphio.WriteMatrixMarket(w, result.Graph, graphio.MatrixMarketOptions{Comment: comment.String()})

@@ -77,6 +77,9 @@ Exit codes: 0 done, 1 other failure, 2 bad input, 3 no convergence,
 		a.rewardCommand(), a.visitsCommand(), a.commuteCommand(),
 		a.infoCommand(), a.genCommand(), a.sparsifyCommand(), a.schurCommand())
 	root.InitDefaultCompletionCmd()
+	if completion, _, err := root.Find([]string{"completion"}); err == nil {
+		completion.Example = "  dilap completion bash"
+	}
 	return root
 }
 

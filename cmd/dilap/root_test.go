@@ -16,12 +16,7 @@ import (
 
 func commands() (root *cobra.Command, all []*cobra.Command) {
 	root = (&app{files: &output.Files{Stdout: io.Discard, Stderr: io.Discard}}).rootCommand()
-	for _, cmd := range root.Commands() {
-		if cmd.Name() != "completion" {
-			all = append(all, cmd)
-		}
-	}
-	return root, all
+	return root, root.Commands()
 }
 
 func TestEveryExampleInTheHelpRuns(t *testing.T) {

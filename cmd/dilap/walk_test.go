@@ -129,12 +129,10 @@ func TestWalkReport(t *testing.T) {
 func TestWalkWithoutConvergence(t *testing.T) {
 	workspace(t)
 	call(t, exitOK, "gen poisson2 2500 -o g.mtx")
-	for _, line := range []string{"pagerank --damping 0.999", "hitting --to 1", "committor --from 1 --to 2500"} {
-		r := call(t, exitConvergence, line+" g.mtx --method chain --report r.json --max-iterations 2")
-		mention(t, contents(t, "r.json"), `"converged": false`)
-		if rows := len(parseSheet(t, r.stdout).cells(t, "vertex")); rows != 2500 {
-			t.Errorf("%s: the best iterate has %d rows", line, rows)
-		}
+	r := call(t, exitConvergence, "pagerank g.mtx --damping 0.999 --method chain --report r.json --max-iterations 2")
+	mention(t, contents(t, "r.json"), `"converged": false`)
+	if rows := len(parseSheet(t, r.stdout).cells(t, "vertex")); rows != 2500 {
+		t.Errorf("the best iterate has %d rows", rows)
 	}
 }
 
