@@ -1,6 +1,9 @@
 package elim
 
 import (
+	"math"
+	"slices"
+
 	"github.com/dilap/dilap"
 	"github.com/dilap/dilap/csr"
 )
@@ -46,18 +49,16 @@ func (c *Chain) Apply(r *dilap.Runner, x, b, work []float64) {
 		s.relax(r, y[s.lo*k:s.hi*k], rhs, spare, c.sweeps, s.inverse, s.leaving)
 	}
 	c.solveLast(r, y[c.last.lo*k:], c.last.pull(r, c.last.lower, t, y), spare)
-	c.substitute(r, t, y, spare)
+	for i := len(c.stages) - 1; i >= 0; i-- {
+		c.substitute(r, &c.stages[i], t, y, spare)
+	}
 	r.Gather(x, y, c.position[:c.Len()])
 }
 
-// substitute is the backward pass: each block is solved again, with the later ones known.
-func (c *Chain) substitute(r *dilap.Runner, t, y, spare []float64) {
+// substitute is a step of the backward pass: the block is solved again, with the later ones known.
+func (c *Chain) substitute(r *dilap.Runner, s *stage, t, y, spare []float64) {
 	k := r.Width()
-	for i := len(c.stages) - 1; i >= 0; i-- {
-		s := &c.stages[i]
-		rhs := s.pull(r, s.upper, t, y)
-		s.relax(r, y[s.lo*k:s.hi*k], rhs, spare, c.sweeps, s.entering, s.inverse)
-	}
+	s.relax(r, y[s.lo*k:s.hi*k], s.pull(r, s.upper, t, y), spare, c.sweeps, s.entering, s.inverse)
 }
 
 // pull adds what flows in along the given edges to the stage's part of t, and returns that part.
@@ -94,8 +95,9 @@ func (s *stage) relax(r *dilap.Runner, x, b, spare []float64, sweeps int, first,
 // NullVector sets z, which has an entry for every vertex, to the null vector of the factors of a
 // chain that is not grounded. It is all ones for an Eulerian graph. For one that is nearly so, it
 // approximates the graph's null vector, and since nothing cancels it is accurate across bottlenecks
-// that no residual shows. The runner has width 1.
-func (c *Chain) NullVector(r *dilap.Runner, z, work []float64) {
+// that no residual shows. Far from Eulerian, sampling loses the rare paths that decide z, so each
+// level is held within a factor bound of the root's 1. The runner has width 1.
+func (c *Chain) NullVector(r *dilap.Runner, z, work []float64, bound float64) {
 	if c.n == 0 {
 		return
 	}
@@ -106,13 +108,42 @@ func (c *Chain) NullVector(r *dilap.Runner, z, work []float64) {
 		x[v] = 1
 	}
 	if last.dense != nil {
-		r.SolveDense(x[:copy(x, last.fromRoot)], last.dense, false)
+		// Scaled down, a vertex that is all but cut off from the root does not overflow.
+		free, shrink := x[:len(x)-1], 0x1p-400
+		for v, w := range last.fromRoot {
+			free[v] = w
+		}
+		if r.SolveDense(free, last.dense, false); slices.ContainsFunc(free, func(z float64) bool { return !(z <= math.MaxFloat64) }) {
+			for v, w := range last.fromRoot {
+				free[v] = w * shrink
+			}
+			r.SolveDense(free, last.dense, false)
+			for v := range free {
+				free[v] /= shrink
+			}
+		}
 	} else {
 		for range last.sweeps {
 			r.Sweep(spare[:len(x)], last.inner, x, t[last.lo:], last.inverse)
 			r.Sweep(x, last.inner, spare[:len(x)], t[last.lo:], last.inverse)
 		}
 	}
-	c.substitute(r, t, y, spare)
+	clamp(x, bound)
+	for i := len(c.stages) - 1; i >= 0; i-- {
+		s := &c.stages[i]
+		c.substitute(r, s, t, y, spare)
+		clamp(y[s.lo:s.hi], bound)
+	}
 	r.Gather(z, y, c.position)
+}
+
+func clamp(z []float64, bound float64) {
+	least := 1 / bound
+	for v, value := range z {
+		if !(value <= bound) {
+			z[v] = bound
+		} else if value < least {
+			z[v] = least
+		}
+	}
 }

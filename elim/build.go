@@ -20,8 +20,10 @@ type Options struct {
 	Seed uint64
 	// Threads bounds the threads used; 0 means GOMAXPROCS.
 	Threads int
-	// Samples above 1 make a denser, more accurate chain that ends on no fast-mixing level.
+	// Samples above 1 make a denser, more accurate chain.
 	Samples int
+	// Deep goes on to a dense last level, past any level that mixes fast.
+	Deep bool
 	// MemoryLimit, in bytes, makes set-up sample more sparsely, or fail with a *MemoryError,
 	// before it allocates more. 0 means none.
 	MemoryLimit int64
@@ -163,7 +165,7 @@ func (b *builder) descend() error {
 			return nil
 		}
 		// Only a level that has stopped shrinking is worth a test, and tests get a small share of the work.
-		if b.opts.Samples <= 1 && work-probed >= 3*g.edges && float64(g.edges) > 0.85*float64(previous) {
+		if !b.opts.Deep && work-probed >= 3*g.edges && float64(g.edges) > 0.85*float64(previous) {
 			sweeps, err := b.mixingSweeps()
 			if b.chain.last.sweeps = sweeps; err != nil || sweeps > 0 {
 				return err

@@ -153,7 +153,7 @@ func TestChainKeepsConstants(t *testing.T) {
 	for _, name := range family.Eulerian {
 		c := defaultChain(t, familyGraph(t, name, 2000), elim.Options{})
 		z := make([]float64, c.Len())
-		if c.NullVector(new(dilap.Runner), z, make([]float64, c.WorkLen())); !(slices.Min(z) > 1-1e-9 && slices.Max(z) < 1+1e-9) {
+		if c.NullVector(new(dilap.Runner), z, make([]float64, c.WorkLen()), 1e10); !(slices.Min(z) > 1-1e-9 && slices.Max(z) < 1+1e-9) {
 			t.Errorf("%s: the null vector runs from %v to %v", name, slices.Min(z), slices.Max(z))
 		}
 	}

@@ -33,7 +33,7 @@ func (p *packer) packLast(position []int32) error {
 		// Underflow, or sampling a graph far from Eulerian, can cut vertices off from the root.
 		err := p.factorLast(local, 0)
 		if err != nil && p.ctx.Err() == nil {
-			err = p.factorLast(local, 1e-100)
+			err = p.factorLast(local, minDegree)
 		}
 		return err
 	}
@@ -70,8 +70,7 @@ func (p *packer) packLast(position []int32) error {
 	return err
 }
 
-// factorLast factors the level grounded at its root, with the given share of each degree added
-// to the leak.
+// factorLast factors the level grounded at its root, with the given weight added to each leak.
 func (p *packer) factorLast(local func(int32) int32, extra float64) (err error) {
 	g, last := p.graph, &p.chain.last
 	n := max(g.n-1, 0)
@@ -90,8 +89,8 @@ func (p *packer) factorLast(local func(int32) int32, extra float64) (err error) 
 				w[tail*n+head] += value[k]
 			}
 		}
-		if tail < n && extra > 0 {
-			leak[tail] += max(extra*g.degree[v], minDegree)
+		if tail < n {
+			leak[tail] += extra
 		}
 	}
 	last.dense, err = dilap.FactorDense(p.ctx, n, w, leak)

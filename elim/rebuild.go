@@ -40,8 +40,8 @@ func (b *builder) rebuild(level *cut) error {
 			count += len(index)
 		}
 		rows := adj.Lists{Start: next.start[lo+bin:][:hi-lo+1]}
-		rows.Index, rows.Value = next.arenas[worker].reserve(b.store, count+1)
-		w.merge(rows, next.degree[lo:hi], g, vertices, level.key)
+		rows.Index, rows.Value = next.arenas[worker].reserve(b.store, count+hi-lo)
+		w.merge(rows, next.degree[lo:hi], g, vertices, level.key, int32(next.root), next.root-lo)
 		next.arenas[worker].commit(rows.Start[hi-lo])
 		next.bins[bin] = rows
 	}); err != nil {
@@ -65,7 +65,7 @@ func grow[T mem.Number](s []T, n int) []T {
 
 // merge writes each vertex's surviving edges and its fill into rows. Neither test has a
 // predictable outcome, so both are done without branches.
-func (w *worker) merge(rows adj.Lists, degree []float64, g *graph, vertices, key []int32) {
+func (w *worker) merge(rows adj.Lists, degree []float64, g *graph, vertices, key []int32, root int32, rootRow int) {
 	slots := w.slots
 	mask := uint32(len(slots) - 1)
 	index, value := rows.Index, rows.Value[:len(rows.Index)]
@@ -93,6 +93,11 @@ func (w *worker) merge(rows adj.Lists, degree []float64, g *graph, vertices, key
 			sum += weights[k]
 			*slot = int32(p)
 			end += int(bit(p == end))
+		}
+		if sum < minDegree && i != rootRow {
+			// Underflow, or sampling far from Eulerian, has left no way out.
+			index[end], value[end] = root, minDegree
+			end, sum = end+1, sum+minDegree
 		}
 		rows.Start[i+1], degree[i] = end, sum
 	}

@@ -29,88 +29,104 @@ func dbg(f string, a ...any) {
 
 // balancer finds a null vector by scaling its graph until that is Eulerian.
 //
-// The sampler is only safe near that scaling, so the first chains are of a graph that a ground
-// makes Eulerian. Then the null vector of the scaled graph's own chain corrects the scaling, by a
-// constant factor each time and without subtraction. A Krylov method finishes faster, but only
-// where no bottleneck hides an error from the residual.
+// Each round builds the chain of the scaled graph, and multiplies the scaling by that chain's own
+// null vector. Nothing subtracts, and the error falls by a constant factor a round. Far from
+// balance the chain can be trusted only so far, and the correction is bounded. Near it a Krylov
+// method finishes faster, unless a bottleneck hides an error from the residual.
 type balancer struct {
 	*laplacian
-	tolerance float64
-	matrix    *dilap.Matrix
-	pi        []float64 // the scaling; the largest flow is 1
-	flow      []float64 // degree times pi
-	inverse   []float64 // of flow
-	excess    []float64 // inflow less outflow, over flow
-	by        *chained
+	nullGoal
+	matrix  *dilap.Matrix
+	pi      []float64 // the scaling; the largest flow is near 1
+	flow    []float64 // degree times pi
+	inverse []float64 // of flow
+	excess  []float64 // inflow less outflow, over flow
 
 	mean, worst float64 // of |excess|
 	floored     bool    // some flow was raised to leastScaled
-	iterations  int
-	builds      int
+	estimate    float64 // of the relative error in pi
+	reach       float64 // bounds the logarithm of a correction
+	polished    bool    // the Krylov method has done what it can
+
+	samples, builds, iterations int
 }
 
 var (
 	// Flows stay above this, so that the chain's pivots have reciprocals.
 	leastScaled = 1e-290
-	// One correction changes a flow by at most this factor.
-	maxCorrection = 1e100
-	// Above this mean imbalance the graph needs a ground.
-	farImbalance = knob("FAR", 0.02)
+	firstReach  = knob("FR", 100)
+	leastReach  = 3.0
+	// A correction is too large if it leaves a vertex with more excess than this, and than before.
+	maxExcess = knob("W", 2)
 	// The Krylov method takes over once a correction's logarithm spreads less than this.
 	nearSpread = knob("NEAR", 4)
-	// Rounding is amplified by the steps that a walk needs to reach the root, up to this many.
-	maxSteps  = 1e10
-	maxBuilds = 100
+	// Rounding is amplified by the steps that a walk needs to reach the root; past this many the
+	// Krylov method is of no use.
+	maxSteps = 1e12
+	// Corrections below this that no longer shrink are rounding.
+	roundingSpread  = 1e-10
+	smoothSweeps    = int(knob("SM", 10))
+	maxRoundSamples = 6
+	maxBuilds       = 300
 )
 
 func (j *job) balance(l *laplacian, goal nullGoal) (null, error) {
 	defer j.release(j.used)
 	defer j.setUp()()
 	j.stage = Scaling
-	b := &balancer{laplacian: l, tolerance: goal.tolerance, pi: mem.Make[float64](l.n), flow: j.take(l.n), inverse: j.take(l.n), excess: j.take(l.n)}
+	b := &balancer{
+		laplacian: l, nullGoal: goal, reach: firstReach, samples: 1, estimate: math.Inf(1),
+		pi: mem.Make[float64](l.n), flow: j.take(l.n), inverse: j.take(l.n), excess: j.take(l.n),
+	}
+	if b.limit == 0 {
+		b.limit = math.MaxInt
+	}
 	var err error
 	if b.matrix, err = l.pack(j, false, nil); err != nil {
 		return null{}, err
 	}
-	b.start(j, goal.guess)
-	done := false
-	if b.by = goal.by; b.by != nil {
-		done = b.polish(j)
-	}
-	grounded, floors, spread := 0, 0, math.Inf(1)
-	for !done && j.ctx.Err() == nil {
-		if floors += index(b.floored); floors > 6 {
-			return null{}, errTooWide
-		}
-		if b.builds == maxBuilds {
-			return null{}, &ConvergenceError{Result: Result{Iterations: b.iterations, Residual: b.worst, BackwardError: b.worst}, Tolerance: goal.tolerance}
-		}
-		b.smooth(j, int(knob("SM", 10)))
-		if j.progress != nil {
-			j.progress(Progress{Stage: Scaling, Done: 1 - 3/float64(3+b.builds), Iterations: b.iterations, Residual: b.mean})
-		}
-		if (b.mean > farImbalance || b.worst > knob("WORST", 1e9)) && grounded < int(knob("GR", 8)) {
-			grounded++
-			if err := b.inverseStep(j); err != nil {
-				return null{}, err
-			}
-			continue
-		}
-		if spread, err = b.nullStep(j); err != nil {
+	if b.start(j, goal.guess); b.by == nil || !b.polish(j) {
+		b.smooth(j)
+		if err := b.rounds(j); err != nil {
 			return null{}, err
 		}
-		// Rounding in the factors themselves keeps the spread from falling much further.
-		done = !b.floored && (spread <= max(b.tolerance, 1e-11) && b.worst <= max(b.tolerance, 1e-11) || spread <= nearSpread && b.polish(j))
 	}
-	if b.by != nil && !l.representable(b.by.scale) {
+	if b.by != nil && b.by.scale != nil && !l.representable(b.by.scale) {
 		b.by = nil
 	}
 	scaleToOne(b.pi)
-	found := null{value: b.pi, by: b.by, iterations: b.iterations}
-	if slices.Min(b.pi) < leastScaled*1e-15 && j.ctx.Err() == nil {
-		return found, errTooWide
+	if slices.Min(b.pi) < leastScaled*1e-15 {
+		return null{}, errTooWide
 	}
-	return found, j.ctx.Err()
+	return null{value: b.pi, by: b.by, iterations: b.iterations, estimate: b.estimate}, j.ctx.Err()
+}
+
+// rounds corrects pi until it is right, or can get no better.
+func (b *balancer) rounds(j *job) error {
+	for floors, previous := 0, math.Inf(1); b.builds < maxBuilds && b.iterations < b.limit; {
+		if floors += index(b.floored); floors > 3 {
+			return errTooWide
+		}
+		if j.progress != nil {
+			j.progress(Progress{Stage: Scaling, Done: 1 - 3/float64(3+b.builds), Iterations: b.iterations, Residual: b.mean})
+		}
+		spread, err := b.correct(j)
+		if err != nil {
+			return err
+		}
+		slow := spread > previous/4
+		if b.estimate = max(spread, b.worst); !b.floored {
+			if b.estimate <= b.tolerance || b.estimate <= roundingSpread && slow || spread <= nearSpread && !b.polished && b.polish(j) {
+				return nil
+			}
+		}
+		// A chain that misjudges a bottleneck by a factor of 2 does not contract at all.
+		if slow && (spread <= nearSpread || b.builds%6 == 0) {
+			b.samples = min(b.samples+1, maxRoundSamples)
+		}
+		previous = spread
+	}
+	return nil
 }
 
 // start takes the best balanced of the guess, equal masses and equal flows.
@@ -158,7 +174,7 @@ func (b *balancer) measure(j *job) {
 }
 
 // smooth balances each vertex with its neighbours by damped Jacobi sweeps.
-func (b *balancer) smooth(j *job, sweeps int) {
+func (b *balancer) smooth(j *job) {
 	if b.worst <= eulerianSlack {
 		return
 	}
@@ -168,7 +184,7 @@ func (b *balancer) smooth(j *job, sweeps int) {
 	for v, d := range b.degree {
 		step[v] = 0.7 / d
 	}
-	for i := 0; i < sweeps && j.ctx.Err() == nil; i += 2 {
+	for i := 0; i < smoothSweeps && j.ctx.Err() == nil; i += 2 {
 		j.run.Sweep(other, b.matrix, b.pi, zero, step)
 		j.run.Sweep(b.pi, b.matrix, other, zero, step)
 	}
@@ -177,71 +193,37 @@ func (b *balancer) smooth(j *job, sweeps int) {
 	b.floored = b.floored && floored
 }
 
-// correct multiplies pi by z, and returns the spread of z's logarithm.
-func (b *balancer) correct(j *job, z []float64) float64 {
-	least, most := math.Inf(1), 0.0
-	for v, c := range z {
-		if c != c {
-			c = maxCorrection
-		}
-		c = max(1/maxCorrection, min(c, maxCorrection))
-		least, most, b.pi[v] = min(least, c), max(most, c), b.pi[v]*c
-	}
-	b.measure(j)
-	return math.Log(most / least)
-}
-
-// inverseStep lets a ground take each excess and make up each deficit, and corrects pi by inverse
-// iteration on that Eulerian graph.
-func (b *balancer) inverseStep(j *job) error {
-	defer j.release(j.used)
-	sources, sinks, z := j.take(b.n), j.take(b.n), j.take(b.n)
-	for v, e := range b.excess {
-		sources[v], sinks[v] = max(-e, 0)*b.flow[v], max(e, 0)*b.flow[v]
-	}
-	w, err := asMatrix(b.flows(b.pi, sources, sinks))
-	if err != nil {
-		return err
-	}
-	b.builds++
-	chain, err := j.buildChain(w, elim.Options{Grounded: true, Seed: uint64(b.builds) << 32})
-	if err != nil {
-		return err
-	}
-	work := j.take(chain.WorkLen())
-	fill(z, 1)
-	for range int(knob("INV", 4)) {
-		j.run.Scale(z, sinks, z)
-		chain.Apply(&j.run, z, z, work)
-		shifted(z, z, -exponent(largest(z)))
-		b.iterations++
-	}
-	m, wo := b.mean, b.worst
-	spread := b.correct(j, z)
-	dbg("inverse: mean %.2g worst %.2g spread %.3g levels %d", m, wo, spread, len(chain.Levels()))
-	return nil
-}
-
-// nullStep corrects pi by the null vector of the scaled graph's chain.
-func (b *balancer) nullStep(j *job) (spread float64, err error) {
+// correct corrects pi by the null vector of the scaled graph's chain, and returns the spread of
+// that vector's logarithm. A correction that leaves the graph worse balanced is cut down.
+func (b *balancer) correct(j *job) (spread float64, err error) {
 	defer j.release(j.used)
 	w, err := asMatrix(b.flows(b.pi, nil, nil))
 	if err != nil {
 		return 0, err
 	}
 	b.builds++
-	chain, err := j.buildChain(w, elim.Options{Certain: true, Seed: uint64(b.builds) << 32})
+	chain, err := j.buildChain(w, elim.Options{Samples: b.samples, Certain: true, Seed: uint64(b.builds) << 32})
 	if err != nil {
 		return 0, err
 	}
 	b.by = &chained{chain: chain, scale: mem.Clone(b.pi)}
-	z := j.take(b.n)
-	chain.NullVector(&j.run, z, j.take(chain.WorkLen()))
-	b.iterations++
-	m, wo := b.mean, b.worst
-	spread = b.correct(j, z)
-	dbg("null: mean %.2g worst %.2g spread %.3g levels %d", m, wo, spread, len(chain.Levels()))
-	return spread, nil
+	z, work, mean, worst := j.take(b.n), j.take(chain.WorkLen()), b.mean, b.worst
+	for {
+		chain.NullVector(&j.run, z, work, math.Exp(b.reach))
+		b.iterations++
+		least, most := slices.Min(z), largest(z)
+		spread = math.Log(most / least)
+		j.run.Scale(b.pi, b.by.scale, z)
+		b.measure(j)
+		b.smooth(j)
+		used := max(math.Log(most), -math.Log(least))
+		dbg("null: mean %.2g worst %.2g -> %.2g %.2g spread %.3g reach %.3g samples %d", mean, worst, b.mean, b.worst, spread, b.reach, b.samples)
+		if b.worst <= max(worst, maxExcess) || used <= 1.01*leastReach || j.ctx.Err() != nil {
+			b.reach = min(b.reach*1.5, firstReach)
+			return spread, nil
+		}
+		b.reach = max(used/2, leastReach)
+	}
 }
 
 // mul and precondition make the balancer the operator whose rows are those of L over their flow,
@@ -270,7 +252,7 @@ func (b *balancer) relative(j *job, r []float64) float64 {
 	return most - least
 }
 
-// polish finishes by the Krylov method on the latest chain, and reports whether pi is right.
+// polish runs the Krylov method on the latest chain, and reports whether pi is then final.
 func (b *balancer) polish(j *job) bool {
 	defer j.release(j.used)
 	change := j.take(b.n)
@@ -280,29 +262,28 @@ func (b *balancer) polish(j *job) bool {
 	if !(steps <= maxSteps) {
 		return false
 	}
-	for previous := math.Inf(1); j.ctx.Err() == nil; {
-		estimate := max(b.relative(j, b.excess), b.worst)
-		dbg("estimate %.3g worst %.3g its %d", estimate, b.worst, b.iterations)
-		if estimate <= b.tolerance || estimate > previous/4 && b.worst <= 100*epsilon*math.Sqrt(float64(b.n)) && estimate <= 10*epsilon*steps {
-			return true
+	// Errors below this may leave no trace in the residual.
+	unseen := epsilon * steps
+	for previous := math.Inf(1); j.ctx.Err() == nil && b.iterations < b.limit; {
+		seen := max(b.relative(j, b.excess), b.worst)
+		dbg("estimate %.3g worst %.3g its %d", seen, b.worst, b.iterations)
+		if stalled := !(seen <= previous/4); seen <= b.tolerance || stalled {
+			b.estimate, b.polished = max(seen, unseen), seen <= max(b.tolerance, 10*unseen)
+			return b.polished && b.estimate <= max(b.tolerance, b.slack)
 		}
-		if !(estimate <= previous/4) {
-			return false
-		}
-		previous = estimate
-		w := watch{goal: each(j.norm2(b.excess) * max(0.1*b.tolerance/estimate, 1e-12)), limit: 2 * staleBudget, patience: 16}
+		previous = seen
+		w := watch{goal: each(j.norm2(b.excess) * max(0.1*b.tolerance/seen, 1e-12)), limit: min(2*staleBudget, b.limit-b.iterations), patience: 16}
 		j.bicgstab(b, change, b.excess, &w)
 		b.iterations += w.applied
-		positive := true
 		for v, c := range change {
-			change[v] = 1 + c/b.pi[v]
-			positive = positive && change[v] > 0
+			change[v] = b.pi[v] + c
 		}
-		if !positive {
+		if !(slices.Min(change) > 0) {
 			b.measure(j)
 			return false
 		}
-		b.correct(j, change)
+		copy(b.pi, change)
+		b.measure(j)
 	}
 	return false
 }

@@ -53,6 +53,9 @@ const (
 	roughTolerance = 0.3
 )
 
+// setUpGoal is what a solver needs of a null vector.
+var setUpGoal = nullGoal{tolerance: nullTolerance, slack: DefaultTolerance}
+
 // newBlock prepares a component. prior is the same one under earlier weights, or nil.
 func newBlock(j *job, l *laplacian, prior *block) (b *block, err error) {
 	b = &block{laplacian: l}
@@ -71,7 +74,7 @@ func newBlock(j *job, l *laplacian, prior *block) (b *block, err error) {
 		return nil, err
 	}
 	var p *plan
-	goal := nullGoal{tolerance: nullTolerance}
+	goal := setUpGoal
 	if prior != nil && (prior.leak == nil) == (l.leak == nil) {
 		p = &plan{by: prior.plan.Load().by, budget: staleBudget}
 		if c, ok := p.by.(*chained); ok {
@@ -85,7 +88,9 @@ func newBlock(j *job, l *laplacian, prior *block) (b *block, err error) {
 		if err != nil {
 			return nil, err
 		}
-		b.null = found.value
+		if b.null = found.value; found.estimate > goal.slack {
+			return nil, &ConvergenceError{Result: Result{Iterations: found.iterations, Residual: found.estimate, BackwardError: found.estimate}, Tolerance: goal.slack}
+		}
 		if found.by != nil && j.opts.Method != Paper {
 			p = &plan{by: found.by, budget: staleBudget}
 		}
@@ -149,7 +154,7 @@ func (b *block) try(j *job, by preconditioner) *plan {
 
 // build makes a chain for the block, on a scaling under which it is Eulerian.
 func (b *block) build(j *job, samples int) (*plan, error) {
-	c, opts := &chained{scale: b.null}, elim.Options{Samples: samples, Seed: uint64(samples - 1)}
+	c, opts := &chained{scale: b.null}, elim.Options{Samples: samples, Deep: samples > 1, Seed: uint64(samples - 1)}
 	w, err := b.graph, error(nil)
 	switch {
 	case b.leak != nil:
@@ -213,7 +218,7 @@ func (l *laplacian) grounded(j *job) (w *csr.Matrix, scale []float64, err error)
 	fill(sources, largest(l.degree)/float64(l.n))
 	whole, goal := newLaplacian(l.flows(nil, sources, l.leak), nil), nullGoal{tolerance: roughTolerance}
 	if j.opts.Method == Paper {
-		goal.tolerance = nullTolerance
+		goal = setUpGoal
 	}
 	found, err := j.nullVector(whole, goal)
 	if err != nil {

@@ -53,7 +53,7 @@ func newDirect(j *job, l *laplacian) (d *direct, null []float64, err error) {
 		root = top
 	}
 	// The null vector's range is beyond float64, so its logarithms must find the root.
-	found, err := j.wideNull(l, nullTolerance)
+	found, err := j.wideNull(l, setUpGoal)
 	if err != nil {
 		return nil, nil, err
 	}

@@ -16,11 +16,12 @@ func (f *refinement) runEntrywise(j *job, x, b []float64) error {
 	copy(r, b)
 	size := f.norm(j, b)
 	j.stage, j.before, j.norm, j.tolerance = Iterating, 0, 0, f.tolerance
-	j.limit, j.applied = f.limit, 1
+	j.limit, j.applied, j.estimate = f.limit, 1, exactError
 	if err := f.pass(j, x, r, sweep{entrywise: true}); err != nil {
 		return err
 	}
-	f.result = Result{Iterations: j.applied, Converged: true}
+	f.result = Result{Iterations: min(j.applied, f.limit), Converged: j.estimate <= f.tolerance}
+	f.floor = j.estimate <= roundingSpread
 	if size > 0 {
 		f.result.Residual = f.measure(j, r, x, b) / size
 	}
@@ -80,7 +81,7 @@ func (b *block) solvePositive(j *job, x, sources []float64) error {
 		if err != nil {
 			return err
 		}
-		l = back.laplacian
+		l, j.estimate = back.laplacian, max(j.estimate, back.estimate)
 		j.run.Scale(sources, back.scale, sources)
 	}
 	return j.fed(l, x, sources, tolerance)
@@ -96,7 +97,7 @@ func (j *job) fed(l *laplacian, x, sources []float64, tolerance float64) error {
 	if largest(sources) == 0 {
 		return errOverflow
 	}
-	goal := nullGoal{tolerance: tolerance}
+	goal := nullGoal{tolerance: tolerance, limit: j.limit}
 	if top := largest(x); finite(top) && top > 0 {
 		goal.guess = append(mem.Make[float64](l.n + 1)[:0], x...)
 		for v, value := range x {
@@ -109,7 +110,7 @@ func (j *job) fed(l *laplacian, x, sources []float64, tolerance float64) error {
 	if err != nil {
 		return err
 	}
-	j.applied = max(j.applied, found.iterations)
+	j.applied, j.estimate = max(j.applied, found.iterations), max(j.estimate, found.estimate)
 	for v := range x {
 		if found.logs != nil {
 			x[v] = math.Exp(found.logs[v] - found.logs[l.n])
@@ -124,13 +125,18 @@ func (j *job) fed(l *laplacian, x, sources []float64, tolerance float64) error {
 // transposed system into a plain one.
 type reversal struct {
 	*laplacian
-	scale []float64
+	scale    []float64
+	estimate float64 // of the relative error in scale
 }
 
 func (l *laplacian) reverse(j *job) (*reversal, error) {
 	scale, sources := mem.Make[float64](l.n), mem.Make[float64](l.n)
 	fill(sources, 1)
-	if err := j.fed(l, scale, sources, nullTolerance); err != nil {
+	// It is kept for later solves, so this one's limit does not apply.
+	limit, estimate := j.limit, j.estimate
+	j.limit, j.estimate = 0, 0
+	err := j.fed(l, scale, sources, nullTolerance)
+	if j.limit, j.estimate, estimate = limit, estimate, j.estimate; err != nil {
 		return nil, err
 	}
 	if !finite(largest(scale)) {
@@ -146,5 +152,5 @@ func (l *laplacian) reverse(j *job) (*reversal, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &reversal{newLaplacian(in, sources), scale}, nil
+	return &reversal{newLaplacian(in, sources), scale, estimate}, nil
 }

@@ -30,6 +30,7 @@ type job struct {
 	limit     int     // applications that each component may still take in this pass
 	applied   int     // the most that one took
 	stalled   []stall // the components that gave up in this pass
+	estimate  float64 // the largest relative error that an entrywise pass may have left
 	operator  preconditioned
 	gmres     *arnoldi
 	reserved  int64 // bytes counted against the memory limit

@@ -14,7 +14,7 @@ import (
 // LogNullVector returns ln π, where L π = 0 and π sums to 1, for a strongly connected graph: the
 // stationary distribution of the walk with rates W. The tolerance bounds the estimated error of each
 // entry of π relative to that entry, over any range and across any bottleneck. The result's
-// Residual is ‖Lπ‖₂/‖Dπ‖₂, with D the out-degrees.
+// Residual is ‖Lπ‖₂/‖Dπ‖₂, with D the out-degrees. With a *ConvergenceError the best iterate is returned.
 func LogNullVector(ctx context.Context, w *csr.Matrix, opts Options) ([]float64, Result, Stats, error) {
 	opts, err := opts.withDefaults()
 	if err != nil {
@@ -41,7 +41,7 @@ func LogNullVector(ctx context.Context, w *csr.Matrix, opts Options) ([]float64,
 	if err := j.reserveGraph(l.n, len(l.out.Index)); err != nil {
 		return nil, Result{}, stats, err
 	}
-	found, err := j.nullVector(l, nullGoal{tolerance: opts.Tolerance})
+	found, err := j.nullVector(l, nullGoal{tolerance: opts.Tolerance, limit: opts.MaxIterations})
 	if err != nil {
 		return nil, Result{}, stats, err
 	}
@@ -61,12 +61,18 @@ func LogNullVector(ctx context.Context, w *csr.Matrix, opts Options) ([]float64,
 		}
 	}
 	j.run.Shift(logs, each(-total))
-	return logs, Result{Iterations: found.iterations, Residual: residual, BackwardError: residual, Converged: true}, stats, nil
+	result := Result{Iterations: found.iterations, Residual: residual, BackwardError: residual, Converged: found.estimate <= opts.Tolerance}
+	if !result.Converged {
+		return logs, result, stats, &ConvergenceError{result, opts.Tolerance, found.estimate <= roundingSpread}
+	}
+	return logs, result, stats, nil
 }
 
 // nullGoal asks for a null vector.
 type nullGoal struct {
 	tolerance float64
+	slack     float64   // if larger: the error allowed where the residual meets the tolerance, or its floor
+	limit     int       // on applications of chains, or 0
 	guess     []float64 // positive, or nil
 	by        *chained  // a chain that may still fit the guess, or nil
 }
@@ -77,7 +83,11 @@ type null struct {
 	logs       []float64 // of value, if its entries may have underflowed
 	by         *chained  // a preconditioner for the graph, if one came of it
 	iterations int
+	estimate   float64 // of the relative error
 }
+
+// exactError is what rounding leaves in an elimination without subtraction.
+const exactError = 1e-14
 
 func fromLogs(logs []float64) null {
 	top, value := slices.Max(logs), mem.Make[float64](len(logs))
@@ -85,7 +95,7 @@ func fromLogs(logs []float64) null {
 		logs[v] -= top
 		value[v] = math.Exp(logs[v])
 	}
-	return null{value: value, logs: logs}
+	return null{value: value, logs: logs, estimate: exactError}
 }
 
 // errTooWide says that a null vector's flows do not fit in float64.
@@ -95,16 +105,16 @@ func (j *job) nullVector(l *laplacian, goal nullGoal) (null, error) {
 	if l.n <= tinySize || l.n <= directSize && j.opts.Method == Auto {
 		_, value, err := newDirect(j, l)
 		if err != nil || l.representable(value) {
-			return null{value: value, iterations: 1}, err
+			return null{value: value, iterations: 1, estimate: exactError}, err
 		}
-		return j.wideNull(l, goal.tolerance)
+		return j.wideNull(l, goal)
 	}
 	if logs := l.detailedBalance(j.ctx); logs != nil {
 		return fromLogs(logs), nil
 	}
 	found, err := j.balance(l, goal)
 	if errors.Is(err, errTooWide) {
-		return j.wideNull(l, goal.tolerance)
+		return j.wideNull(l, goal)
 	}
 	return found, err
 }

@@ -13,7 +13,8 @@ type refinement struct {
 
 	result Result
 	floor  bool
-	exact  bool // the solve without subtraction has been tried
+
+	triedExact, triedDamping bool
 }
 
 // measure sets r to the residual of x, and returns its norm.
@@ -94,6 +95,11 @@ func (f *refinement) run(j *job, x, b []float64, guess bool) error {
 			norm = reached
 		} else {
 			norm = f.measure(j, r, x, b)
+		}
+		if stuck := !halved || len(j.stalled) > 0 || !fresh; stuck && !(norm <= goal) && !f.triedDamping {
+			if norm, err = f.solveDamped(j, x, r, b, norm, goal); err != nil {
+				return err
+			}
 		}
 		switch {
 		case norm <= goal:

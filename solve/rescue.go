@@ -1,10 +1,18 @@
 package solve
 
+import (
+	"math"
+
+	"github.com/dilap/dilap/internal/mem"
+)
+
 const (
 	// Where rounding leaves more than this share of b, a Krylov method has nothing to go by.
 	hopelessFloor = 1e-3
 	// A solve without subtraction gets each entry to about this many roundings.
 	exactSlack = 1e4
+	// dampingShare of each degree leaks from a damped system.
+	dampingShare = 1e-12
 )
 
 // rescue takes the next step after a pass that stalled: a fresh chain in place of a cheap or stale
@@ -28,12 +36,12 @@ func (f *refinement) rescue(j *job, x, r, b []float64, norm float64) (float64, e
 		fewest = min(fewest, s.plan.samples)
 	}
 	gmres := fewest > 0 && j.iteration != GMRES && len(j.stalled) > 0
-	if !f.exact {
-		hopeless, err := f.hopeless(j, b)
+	if !f.triedExact {
+		floor, err := f.estimateFloor(j, b, b)
 		if err != nil {
 			return norm, err
 		}
-		if hopeless || !gmres && fewest == maxSamples {
+		if !(floor <= hopelessFloor*f.norm(j, b)) || !gmres && fewest == maxSamples {
 			return f.solveExactly(j, x, r, b, norm)
 		}
 	}
@@ -55,13 +63,13 @@ func (f *refinement) rescue(j *job, x, r, b []float64, norm float64) (float64, e
 	return norm, nil
 }
 
-// hopeless estimates the rounding floor from the size of the preconditioners' answer.
-func (f *refinement) hopeless(j *job, b []float64) (bool, error) {
+// estimateFloor returns the rounding floor, for b, at the preconditioners' answer to rhs.
+func (f *refinement) estimateFloor(j *job, rhs, b []float64) (float64, error) {
 	defer j.release(j.used)
 	y, r := j.take(f.n), j.take(f.n)
-	copy(r, b)
+	copy(r, rhs)
 	err := f.pass(j, y, r, sweep{skipClosed: f.how.skipClosed, once: true})
-	return !(f.roundingFloor(j, y, b) <= hopelessFloor*f.norm(j, b)), err
+	return f.roundingFloor(j, y, b), err
 }
 
 // solveExactly replaces x by the solution without subtraction, if that is the better answer.
@@ -69,7 +77,7 @@ func (f *refinement) solveExactly(j *job, x, r, b []float64, norm float64) (floa
 	defer j.release(j.used)
 	y := j.take(f.n)
 	copy(r, b)
-	f.exact, j.tolerance, j.norm, j.applied = true, nullTolerance, 0, 1
+	f.triedExact, j.tolerance, j.norm, j.applied = true, nullTolerance, 0, 1
 	if err := f.pass(j, y, r, sweep{skipClosed: f.how.skipClosed, entrywise: true}); err != nil {
 		return norm, err
 	}
@@ -85,4 +93,56 @@ func (f *refinement) solveExactly(j *job, x, r, b []float64, norm float64) (floa
 	}
 	copy(x, y)
 	return reached, nil
+}
+
+// solveDamped handles a b whose solution is of ordinary size, on a graph whose bottlenecks amplify
+// the mere rounding errors of b past it. A slight leak at every vertex stops that, and changes the
+// residual by next to nothing. x is replaced only if that reaches the goal.
+func (f *refinement) solveDamped(j *job, x, r, b []float64, norm, goal float64) (float64, error) {
+	if f.how.skipClosed || f.result.Iterations >= f.limit {
+		return norm, nil
+	}
+	defer j.release(j.used)
+	y, noise := j.take(f.n), j.take(f.n)
+	for v, value := range b {
+		noise[v] = dampingShare * math.Abs(value)
+	}
+	amplified, err := f.estimateFloor(j, noise, b)
+	if err != nil || amplified <= goal*1e-3 {
+		return norm, err
+	}
+	if floor, err := f.estimateFloor(j, b, b); err != nil || floor > amplified {
+		return norm, err
+	}
+	f.triedDamping = true
+	damped, err := f.damped.get(j.ctx, func() (*system, error) {
+		defer j.setUp()()
+		leak := mem.Make[float64](f.n)
+		copy(leak, f.leak)
+		for v, d := range f.degree {
+			leak[v] += dampingShare * d
+		}
+		if err := j.reserveGraph(f.n, len(f.out.Index)); err != nil {
+			return nil, err
+		}
+		return newSystem(j, newLaplacian(f.out, leak), nil)
+	})
+	if err != nil {
+		return norm, err
+	}
+	stalled, iteration := j.stalled, j.iteration
+	j.stalled = nil
+	g := refinement{system: damped, tolerance: f.tolerance / 4, limit: f.limit, weight: f.weight, inRange: true, triedDamping: true, triedExact: true}
+	g.result.Iterations = f.result.Iterations
+	err = g.run(j, y, b, false)
+	j.stalled, j.iteration, f.result.Iterations = stalled, iteration, g.result.Iterations
+	if err == nil && (!j.transpose || f.only != nil) {
+		err = f.dropNull(j, y, j.transpose, f.tolerance)
+	}
+	if reached := f.measure(j, noise, y, b); err == nil && reached <= goal {
+		copy(x, y)
+		copy(r, noise)
+		f.result.Recovery, norm = Rebuilt, reached
+	}
+	return norm, err
 }

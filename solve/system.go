@@ -22,6 +22,8 @@ type system struct {
 	cross            adj.Lists // the edges between components, by position
 	pivot            []float64 // the degree at each position
 	closed           []class
+
+	damped lazy[*system] // see solveDamped
 }
 
 // class is a closed class: the positions [lo, hi), and their block if there are several.

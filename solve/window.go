@@ -1,6 +1,7 @@
 package solve
 
 import (
+	"errors"
 	"math"
 
 	"github.com/dilap/dilap/csr"
@@ -20,30 +21,35 @@ const (
 // Where exact elimination fills in too much, it goes a window at a time. Rare restarts bring the
 // range within float64, and leave the ratios right among vertices that exchange far more than
 // the restarts carry. Each such group becomes one vertex, and the smaller graph is solved in turn.
-func (j *job) wideNull(l *laplacian, tolerance float64) (null, error) {
+func (j *job) wideNull(l *laplacian, goal nullGoal) (null, error) {
 	group, logs := mem.Make[int32](l.n), mem.Make[float64](l.n)
 	for v := range group {
 		group[v] = int32(v)
 	}
-	iterations := 0
+	iterations, estimate := 0, exactError
+	done := func() (null, error) {
+		found := fromLogs(logs)
+		found.iterations, found.estimate = iterations, estimate
+		return found, nil
+	}
+	// The errors of the windows add up.
+	goal = nullGoal{tolerance: goal.tolerance / 16, limit: goal.limit}
 	for exact := l.n; ; {
 		if l.n <= exact {
 			if rest := l.eliminateWide(j.ctx); rest != nil {
 				for v, g := range group {
 					logs[v] += rest[g]
 				}
-				found := fromLogs(logs)
-				found.iterations = iterations
-				return found, nil
+				return done()
 			}
 			exact = l.n / 2
 		}
-		flow, applied, err := j.restartedFlows(l, tolerance/16)
+		flows, err := j.restartedFlows(l, goal)
 		if err != nil {
 			return null{}, err
 		}
-		iterations += applied
-		merged, label, shares, err := j.mergeTrusted(l, flow)
+		iterations, estimate = iterations+flows.iterations, max(estimate, flows.estimate)
+		merged, label, shares, err := j.mergeTrusted(l, flows.value[:l.n])
 		if err != nil {
 			return null{}, err
 		}
@@ -51,28 +57,23 @@ func (j *job) wideNull(l *laplacian, tolerance float64) (null, error) {
 			group[v], logs[v] = label[g], logs[v]+shares[g]
 		}
 		if l = merged; l.n == 1 {
-			found := fromLogs(logs)
-			found.iterations = iterations
-			return found, nil
+			return done()
 		}
 	}
 }
 
 // restartedFlows returns the flow through each vertex, the largest near 1, under rare restarts.
-func (j *job) restartedFlows(l *laplacian, tolerance float64) ([]float64, int, error) {
+func (j *job) restartedFlows(l *laplacian, goal nullGoal) (null, error) {
 	// With each degree at 1, masses are flows.
 	steps, sinks, sources := mem.Make[float64](l.n), mem.Make[float64](l.n), mem.Make[float64](l.n)
 	for v, d := range l.degree {
 		steps[v], sinks[v], sources[v] = 1/d, restartShare, 1/float64(l.n)
 	}
-	found, err := j.balance(newLaplacian(l.flows(steps, sources, sinks), nil), nullGoal{tolerance: tolerance})
-	if err == errTooWide {
+	found, err := j.balance(newLaplacian(l.flows(steps, sources, sinks), nil), goal)
+	if errors.Is(err, errTooWide) {
 		err = errOverflow
 	}
-	if err != nil {
-		return nil, 0, err
-	}
-	return found.value[:l.n], found.iterations, nil
+	return found, err
 }
 
 // mergeTrusted merges the vertices whose ratios flow has right. It returns the merged graph, each

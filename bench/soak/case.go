@@ -1,0 +1,198 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/dilap/dilap/csr"
+	"github.com/dilap/dilap/solve"
+)
+
+// trial is one case, and how it went.
+type trial struct {
+	composer
+	system
+	w    *csr.Matrix
+	opts solve.Options
+
+	result solve.Result
+	floor  bool
+	fault  error
+}
+
+const (
+	tolerance = solve.DefaultTolerance
+	// entryTolerance bounds the error of an entry, relative to it, where that is promised.
+	entryTolerance = 1e-6
+)
+
+func run(id uint64, size int) *trial {
+	kind := id % 3
+	t := &trial{composer: composer{rand.New(rand.NewPCG(id, 1)), kind == 0, kind == 2}}
+	// Most graphs are past the solver's dense threshold, yet small enough for dense truth.
+	lo, hi := 170, denseLimit
+	if share := t.IntN(20); share < 2 {
+		lo, hi = 2, 170
+	} else if share < 7 {
+		lo, hi = denseLimit, max(size, denseLimit)
+	}
+	t.graph = t.draw(int(float64(lo)*math.Pow(float64(hi)/float64(lo), t.Float64())), 1+t.IntN(4))
+	t.opts = solve.Options{Method: solve.Method(t.IntN(2)), Seed: id, Threads: 1 + t.IntN(2)}
+	t.transpose = t.IntN(2) == 0
+	task := pick(t.composer, "solve", "solve", "project", "grounded", "entrywise", "null")
+	if task == "null" && t.reducible {
+		task = "project"
+	}
+	t.story = fmt.Sprintf("%s, %v, transpose %v, %d vertices, %s", task, t.opts.Method, t.transpose, t.n, t.story)
+	if t.w, t.fault = csr.FromEdges(t.n, t.edges); t.fault != nil {
+		return t
+	}
+	switch task {
+	case "null":
+		t.fault = t.null()
+	case "entrywise":
+		t.ground()
+		t.fault = t.entrywise()
+	case "grounded":
+		t.ground()
+		t.fault = t.solve(t.normal(), false)
+	case "project":
+		t.fault = t.solve(t.normal(), true)
+	default:
+		b, _ := t.times(t.normal())
+		t.fault = t.solve(b, false)
+	}
+	return t
+}
+
+func (t *trial) normal() []float64 {
+	x := make([]float64, t.n)
+	for v := range x {
+		x[v] = t.NormFloat64()
+	}
+	return x
+}
+
+// ground makes the system nonsingular.
+func (t *trial) ground() {
+	t.leak = make([]float64, t.n)
+	weight := math.Pow(10, -8*t.Float64())
+	for range pick(t.composer, 0, 3, t.n) {
+		t.leak[t.IntN(t.n)] = weight
+	}
+	for _, class := range t.closedClasses() {
+		t.leak[class[t.IntN(len(class))]] = weight
+	}
+}
+
+func (t *trial) call(b []float64, req solve.Request) ([]float64, error) {
+	s, err := solve.NewGrounded(context.Background(), t.w, t.leak, t.opts)
+	if err != nil {
+		return nil, err
+	}
+	x := make([]float64, t.n)
+	req.Transpose = t.transpose
+	t.result, err = s.SolveWith(context.Background(), x, b, req)
+	return x, err
+}
+
+func (t *trial) solve(b []float64, project bool) error {
+	x, err := t.call(b, solve.Request{Project: project})
+	if missed, ok := errors.AsType[*solve.ConvergenceError](err); ok && missed.Floor {
+		t.floor = true
+	} else if err != nil {
+		return err
+	}
+	r, size := t.times(x)
+	floats.SubTo(r, b, r)
+	rounding := 1e-15 * math.Sqrt(float64(t.n)) * floats.Norm(size, 2)
+	allowed := 1.01*tolerance*floats.Norm(b, 2) + rounding
+	if t.floor && rounding < tolerance*floats.Norm(b, 2) && !project {
+		return fmt.Errorf("a floor is reported, but rounding explains only %.3g", rounding/floats.Norm(b, 2))
+	}
+	if project {
+		// What is left must be orthogonal to the range.
+		other := t.system
+		other.transpose = !t.transpose
+		r, _ = other.times(r)
+		_, degrees := other.times(slices.Repeat([]float64{1}, t.n))
+		allowed *= floats.Norm(degrees, 2)
+	}
+	if left := floats.Norm(r, 2); !(left <= allowed) {
+		return fmt.Errorf("the residual is %.3g times what is allowed", left/allowed)
+	}
+	if t.n > denseLimit || t.floor {
+		return nil
+	}
+	for _, null := range t.nullVectors(t.closedClasses()) {
+		floats.Scale(1/floats.Norm(null, 2), null)
+		if along := math.Abs(floats.Dot(null, x)) / floats.Norm(x, 2); along > entryTolerance {
+			return fmt.Errorf("not the least norm: %.3g of x is in the null space", along)
+		}
+	}
+	return nil
+}
+
+func (t *trial) entrywise() error {
+	b := make([]float64, t.n)
+	for range pick(t.composer, 1, 5, t.n) {
+		b[t.IntN(t.n)] = t.spread(4)
+	}
+	x, err := t.call(b, solve.Request{Entrywise: true})
+	if err != nil {
+		return err
+	}
+	if t.n <= denseLimit {
+		return sameEntries(x, t.factor(nil).solve(b, t.transpose))
+	}
+	return t.balanced(x, b)
+}
+
+func (t *trial) null() error {
+	logs, result, _, err := solve.LogNullVector(context.Background(), t.w, t.opts)
+	if t.result, t.transpose = result, false; err != nil {
+		return err
+	}
+	x := make([]float64, t.n)
+	for v := range x {
+		x[v] = math.Exp(logs[v])
+	}
+	if total := floats.Sum(x); !(math.Abs(total-1) < 1e-10) {
+		return fmt.Errorf("the null vector sums to %g", total)
+	}
+	if t.n > denseLimit {
+		return t.balanced(x, make([]float64, t.n))
+	}
+	truth := t.nullVectors([][]int{{floats.MaxIdx(x)}})[0]
+	floats.Scale(1/floats.Sum(truth), truth)
+	return sameEntries(x, truth)
+}
+
+// tiny is where float64, and so the truth, starts to lose digits.
+const tiny = 1e-270
+
+func sameEntries(x, truth []float64) error {
+	for v, want := range truth {
+		if !(math.Abs(x[v]-want) <= entryTolerance*want+tiny) {
+			return fmt.Errorf("entry %d is %.10g, want %.10g", v, x[v], want)
+		}
+	}
+	return nil
+}
+
+// balanced checks each equation relative to its own terms.
+func (t *trial) balanced(x, b []float64) error {
+	sum, size := t.times(x)
+	for v := range sum {
+		if x[v] < 0 || !(math.Abs(sum[v]-b[v]) <= 10*tolerance*size[v]+tiny) {
+			return fmt.Errorf("equation %d is off by %.3g of its terms", v, (sum[v]-b[v])/size[v])
+		}
+	}
+	return nil
+}
