@@ -2,6 +2,7 @@ package solve
 
 import (
 	"math"
+	"slices"
 	"sync/atomic"
 
 	"github.com/dilap/dilap"
@@ -116,16 +117,19 @@ func (l *laplacian) surplus(j *job, e []float64) {
 	j.run.MulVec(e, *l.packed[0].value.Load(), ones)
 }
 
+// eulerian reports whether the degrees show that the null vector is all ones.
 func (l *laplacian) eulerian(j *job) bool {
 	defer j.release(j.used)
 	e := j.take(l.n)
 	l.surplus(j, e)
 	for v, d := range l.degree {
-		if math.Abs(e[v]) > eulerianSlack*d {
+		if e := math.Abs(e[v]); e > 8*epsilon*d && e > 8*epsilon*d*math.Sqrt(float64(l.out.Start[v+1]-l.out.Start[v])) {
 			return false
 		}
 	}
-	return true
+	// A cut of very light edges could be out of balance within the rounding of the degrees.
+	light := 1e-8 * largest(l.degree)
+	return !slices.ContainsFunc(l.out.Value, func(w float64) bool { return w < light })
 }
 
 // try runs a cheap preconditioner on a random system for as long as its rate says that it

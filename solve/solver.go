@@ -297,5 +297,11 @@ func (f *refinement) runLeastNorm(j *job, x, b []float64, guess bool) error {
 	if err := f.dropNull(j, x, true, f.tolerance); err != nil {
 		return err
 	}
-	return f.run(j, x, b, true)
+	floor := f.floor
+	if floor {
+		f.limit = f.result.Iterations // only measure
+	}
+	err := f.run(j, x, b, true)
+	f.floor = f.floor || floor && !f.result.Converged
+	return err
 }
