@@ -25,6 +25,7 @@ var (
 )
 
 func TestOperatorAndPreconditioner(t *testing.T) {
+	sequential(t)
 	matrices := mMatrices(t, 196)
 	matrices["Eulerian"] = ref.Laplacian(graph(t, "eddies2", 400))
 	matrices["reducible"] = ref.Laplacian(reducible(t, 100))

@@ -71,6 +71,7 @@ func mMatrices(t *testing.T, size int) map[string]mat.Matrix {
 }
 
 func TestMMatrices(t *testing.T) {
+	sequential(t)
 	for name, a := range mMatrices(t, 196) {
 		inverse := ref.PseudoInverse(a)
 		for _, c := range []float64{1, -1} {
@@ -150,6 +151,7 @@ func checkPerron(t *testing.T, a *csr.Matrix, want float64) []float64 {
 }
 
 func TestPerronMatchesDenseEigenvalues(t *testing.T) {
+	sequential(t)
 	for _, name := range []string{"rough2", "tandem", "eddies2", "hubs", "clusters"} {
 		for _, n := range []int{100, 225} {
 			t.Run(fmt.Sprint(name, n), func(t *testing.T) {

@@ -33,10 +33,12 @@ func wantGoroutines(t *testing.T, most int) {
 }
 
 func TestSameBitsOnAnyThreadCount(t *testing.T) {
-	heavy(t)
 	useProcessors(t, 4)
 	for name, n := range map[string]int{"vortex2": 70_000, "rough2": 36_000, "hubs": 20_000} {
 		t.Run(name, func(t *testing.T) {
+			if name != "hubs" {
+				heavy(t)
+			}
 			w, before := graph(t, name, n), runtime.NumGoroutine()
 			var want []float64
 			for _, threads := range []int{1, 2, 4} {
@@ -67,6 +69,7 @@ func TestSeedChangesTheChain(t *testing.T) {
 }
 
 func TestRepeatedSolveAllocatesNothing(t *testing.T) {
+	sequential(t)
 	for name, w := range map[string]*csr.Matrix{
 		"small": graph(t, "rough2", 100), "eddies2": graph(t, "eddies2", 900), "rough2": graph(t, "rough2", 900),
 		"expander": graph(t, "expander", 900), "smallworld": graph(t, "smallworld", 900), "reducible": reducible(t, 196),
@@ -184,6 +187,7 @@ func entryPoints(t *testing.T, w, a *csr.Matrix, leak, b []float64) map[string]f
 }
 
 func TestInputsAreUnchanged(t *testing.T) {
+	sequential(t)
 	inputs := func() (w, a *csr.Matrix, leak, b []float64) {
 		return graph(t, "rough2", 196), sparse(t, mMatrices(t, 196)["neither"]), constant(196, 0.01), constant(196, 1)
 	}
@@ -212,6 +216,7 @@ func (f *fuse) Err() error {
 }
 
 func TestCancellationAtAnyPoint(t *testing.T) {
+	sequential(t)
 	w, before := graph(t, "rough2", 400), runtime.NumGoroutine()
 	for name, call := range entryPoints(t, w, sparse(t, mMatrices(t, 196)["neither"]), constant(400, 0.01), constant(400, 1)) {
 		for checks := int64(0); ; checks += 1 + checks/4 {
