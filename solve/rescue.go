@@ -77,11 +77,20 @@ func (f *refinement) solveExactly(j *job, x, r, b []float64, norm float64) (floa
 	defer j.release(j.used)
 	y := j.take(f.n)
 	copy(r, b)
-	f.triedExact, j.tolerance, j.norm, j.applied = true, nullTolerance, 0, 1
+	f.triedExact, j.tolerance, j.norm, j.applied = true, exactError, 0, 1
 	if err := f.pass(j, y, r, sweep{skipClosed: f.how.skipClosed, entrywise: true}); err != nil {
 		return norm, err
 	}
 	f.result.Iterations = min(f.limit, f.result.Iterations+j.applied)
+	// The two parts of y are each larger than y, and so are their rounding errors. Sweeps remove those.
+	for range smoothSweeps {
+		f.measure(j, r, y, b)
+		for v, d := range f.degree {
+			if d > 0 {
+				y[v] += r[v] / (2 * d)
+			}
+		}
+	}
 	reached, floor := f.measure(j, r, y, b), f.roundingFloor(j, y, b)
 	if !finite(reached) {
 		return norm, errOverflow
@@ -105,13 +114,10 @@ func (f *refinement) solveDamped(j *job, x, r, b []float64, norm, goal float64) 
 	defer j.release(j.used)
 	y, noise := j.take(f.n), j.take(f.n)
 	for v, value := range b {
-		noise[v] = dampingShare * math.Abs(value)
+		noise[v] = math.Abs(value)
 	}
-	amplified, err := f.estimateFloor(j, noise, b)
-	if err != nil || amplified <= goal*1e-3 {
-		return norm, err
-	}
-	if floor, err := f.estimateFloor(j, b, b); err != nil || floor > amplified {
+	// The leak changes nothing unless some walk lasts about as long as it takes.
+	if floor, err := f.estimateFloor(j, noise, b); err != nil || floor <= epsilon/dampingShare*f.norm(j, b) {
 		return norm, err
 	}
 	f.triedDamping = true
