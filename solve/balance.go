@@ -82,7 +82,7 @@ func (j *job) balance(l *laplacian, goal nullGoal) (null, error) {
 		b.limit = math.MaxInt
 	}
 	var err error
-	if b.matrix, err = l.pack(j, false, nil); err != nil {
+	if b.matrix, err = l.pack(j, false); err != nil {
 		return null{}, err
 	}
 	if b.start(j, goal.guess); b.by == nil || !b.polish(j) {

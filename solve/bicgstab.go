@@ -22,16 +22,14 @@ type watch struct {
 	patience int
 	// A trial ends once its rate says that it would not reach this residual within the limit.
 	trialGoal float64
+	grace     int // the applications that a trial gets in any case
 
 	applied       int
 	mark          float64 // the residual, over its goal, when it last halved
 	marked        int
-	recent        [trialWindow]float64
+	least         []float64 // in a trial, the least residual up to each application
 	done, stalled bool
 }
-
-// trialWindow is the number of applications over which a trial measures its rate.
-const trialWindow = 4
 
 // see records the residual norms, and reports whether to go on.
 func (w *watch) see(j *job, norms *dilap.Scalars) bool {
@@ -52,17 +50,21 @@ func (w *watch) see(j *job, norms *dilap.Scalars) bool {
 	return !w.done && !w.stalled && w.applied < w.limit && j.ctx.Err() == nil
 }
 
+// hopeless judges a trial by its rate over the later half of its applications.
 func (w *watch) hopeless(norm float64) bool {
 	if w.trialGoal == 0 {
 		return false
 	}
 	if w.applied > 0 {
-		norm = min(norm, w.recent[(w.applied-1)%trialWindow])
+		norm = min(norm, w.least[w.applied-1])
 	}
-	earlier := w.recent[w.applied%trialWindow]
-	w.recent[w.applied%trialWindow] = norm
-	rate := math.Log(earlier/norm) / trialWindow
-	return w.applied >= trialWindow && math.Log(norm/w.trialGoal) > rate*float64(w.limit-w.applied)
+	w.least = append(w.least, norm)
+	window := w.applied / 2
+	if w.applied < w.grace {
+		return false
+	}
+	rate := math.Log(w.least[w.applied-window]/norm) / float64(window)
+	return math.Log(norm/w.trialGoal) > rate*float64(w.limit-w.applied)
 }
 
 // iterate solves A x = r from zero by the job's iteration, and overwrites r.

@@ -38,9 +38,6 @@ var (
 	chainBudget = 160
 	// A chain that was built for other weights is kept while it needs no more than this.
 	staleBudget = 60
-	// A chain's set-up and solve cost about this many Jacobi or Gauss–Seidel steps.
-	jacobiBudget = 160
-	seidelBudget = 100
 )
 
 const (
@@ -71,9 +68,15 @@ func newBlock(j *job, l *laplacian, prior *block) (b *block, err error) {
 	if err != nil {
 		return nil, err
 	}
-	if _, err := l.pack(j, false, &in); err != nil {
+	l.in = &in
+	if _, err := l.pack(j, false); err != nil {
 		return nil, err
 	}
+	var cheap preconditioner
+	if j.opts.Method == Auto {
+		cheap = cheapest(l)
+	}
+	l.in = nil
 	var p *plan
 	goal := setUpGoal
 	if prior != nil && (prior.leak == nil) == (l.leak == nil) {
@@ -96,8 +99,8 @@ func newBlock(j *job, l *laplacian, prior *block) (b *block, err error) {
 			p = &plan{by: found.by, budget: staleBudget}
 		}
 	}
-	if p == nil && j.opts.Method == Auto {
-		p = b.try(j, cheapest(l, &in))
+	if p == nil && cheap != nil {
+		p = b.try(j, cheap)
 	}
 	if p == nil {
 		if p, err = b.build(j, 1); err != nil {
@@ -117,6 +120,19 @@ func (l *laplacian) surplus(j *job, e []float64) {
 	j.run.MulVec(e, *l.packed[0].value.Load(), ones)
 }
 
+// dominant reports whether L is dominant by rows. If so, e is each row's surplus.
+func (l *laplacian) dominant(j *job, e []float64) bool {
+	l.surplus(j, e)
+	for v, d := range l.degree {
+		if e[v] < -eulerianSlack*d {
+			return false
+		} else if e[v] <= eulerianSlack*d {
+			e[v] = 0
+		}
+	}
+	return true
+}
+
 // eulerian reports whether the degrees show that the null vector is all ones.
 func (l *laplacian) eulerian(j *job) bool {
 	defer j.release(j.used)
@@ -130,30 +146,6 @@ func (l *laplacian) eulerian(j *job) bool {
 	// A cut of very light edges could be out of balance within the rounding of the degrees.
 	light := 1e-8 * largest(l.degree)
 	return !slices.ContainsFunc(l.out.Value, func(w float64) bool { return w < light })
-}
-
-// try runs a cheap preconditioner on a random system for as long as its rate says that it
-// would beat a chain, and returns its plan if it gets past where slow modes would show.
-func (b *block) try(j *job, by preconditioner) *plan {
-	defer j.release(j.used)
-	x, r := j.take(b.n), j.take(b.n)
-	noise := j.shadow(b.n)
-	for v := range r {
-		// The offset shows the slowest mode of a block that leaks.
-		r[v] = noise[b.n-1-v] + 0.1
-	}
-	b.toRange(j, r)
-	norm := j.norm2(r)
-	w := watch{goal: each(norm * min(1e-2, 0.5/math.Sqrt(float64(b.n)))), trialGoal: norm * DefaultTolerance, limit: jacobiBudget}
-	if _, ok := by.(*seidel); ok {
-		w.limit = seidelBudget
-	}
-	w.patience = w.limit
-	j.operator, j.norm = preconditioned{*b.packed[0].value.Load(), by}, 0
-	if j.bicgstab(&j.operator, x, r, &w); !w.done {
-		return nil
-	}
-	return &plan{by: by, budget: 2 * w.limit}
 }
 
 // build makes a chain for the block, on a scaling under which it is Eulerian.
@@ -196,24 +188,16 @@ func (l *laplacian) representable(scale []float64) bool {
 
 // grounded returns an Eulerian graph, or nearly, that is L·diag(scale) without its last vertex.
 func (l *laplacian) grounded(j *job) (w *csr.Matrix, scale []float64, err error) {
-	if _, err := l.pack(j, false, nil); err != nil {
+	if _, err := l.pack(j, false); err != nil {
 		return nil, nil, err
 	}
 	if err := j.reserveGraph(l.n, len(l.out.Index)); err != nil {
 		return nil, nil, err
 	}
 	// A block that is dominant by rows too needs only edges from the ground.
-	sources, dominant, fed := mem.Make[float64](l.n), true, 0.0
-	l.surplus(j, sources)
-	for v, e := range sources {
-		dominant = dominant && e >= -eulerianSlack*l.degree[v]
-		if e <= eulerianSlack*l.degree[v] {
-			sources[v] = 0
-		}
-		fed += sources[v]
-	}
-	if dominant {
-		if fed == 0 {
+	sources := mem.Make[float64](l.n)
+	if l.dominant(j, sources) {
+		if largest(sources) == 0 {
 			sources = l.leak
 		}
 		w, err = asMatrix(l.flows(nil, sources, l.leak))
@@ -244,7 +228,7 @@ func (b *block) solve(j *job, x, r []float64, goal dilap.Scalars) error {
 		return nil
 	}
 	p := b.plan.Load()
-	matrix, err := b.pack(j, j.transpose, nil)
+	matrix, err := b.pack(j, j.transpose)
 	if err != nil {
 		return err
 	}

@@ -76,7 +76,7 @@ func (s *Solver) MulVecTo(dst *mat.VecDense, trans bool, x mat.Vector) {
 	}
 	if s.opts.MemoryLimit == 0 {
 		// Without a packed matrix the product is only slower.
-		_, _ = p.pack(j, j.transpose, nil)
+		_, _ = p.pack(j, j.transpose)
 	}
 	p.residual(j, out, in, zero)
 	if !j.transpose {

@@ -17,6 +17,7 @@ type laplacian struct {
 	graph  *csr.Matrix // the same, if it is at hand
 	leak   []float64   // nil if nothing leaks
 	degree []float64   // D: out-weight plus leak
+	in     *adj.Lists  // Wᵀ, during set-up only
 	packed [2]lazy[*dilap.Matrix]
 }
 
@@ -36,6 +37,9 @@ func newLaplacian(out adj.Lists, leak []float64) *laplacian {
 
 // inEdges returns Wᵀ.
 func (l *laplacian) inEdges(j *job) (in adj.Lists, err error) {
+	if l.in != nil {
+		return *l.in, nil
+	}
 	err = j.parallel(func(team *par.Team) (err error) {
 		in, err = l.out.Transpose(j.ctx, team, l.n)
 		return err
@@ -43,13 +47,34 @@ func (l *laplacian) inEdges(j *job) (in adj.Lists, err error) {
 	return in, err
 }
 
-// pack returns L for the kernels, or Lᵀ. It uses in, which is Wᵀ, if that is not nil.
-func (l *laplacian) pack(j *job, transpose bool, in *adj.Lists) (*dilap.Matrix, error) {
+// components labels the strongly connected components; the labels of a single one may be nil.
+func (l *laplacian) components(j *job) (label []int32, count int, err error) {
+	// Without a sink the graph is likely connected, and then its transpose is needed anyway.
+	likely := l.n > directSize && j.ctx.Err() == nil
+	for v := 0; v < l.n && likely; v++ {
+		likely = l.out.Start[v] < l.out.Start[v+1]
+	}
+	if likely {
+		in, err := l.inEdges(j)
+		if err == nil {
+			err = j.parallel(func(team *par.Team) (err error) {
+				likely, err = adj.Connected(j.ctx, team, &l.out, &in)
+				return err
+			})
+		}
+		if err != nil || likely {
+			l.in = &in
+			return nil, 1, err
+		}
+	}
+	return l.out.Components(j.ctx)
+}
+
+// pack returns L for the kernels, or Lᵀ.
+func (l *laplacian) pack(j *job, transpose bool) (*dilap.Matrix, error) {
 	return l.packed[index(transpose)].get(j.ctx, func() (m *dilap.Matrix, err error) {
 		rows := l.out
-		if !transpose && in != nil {
-			rows = *in
-		} else if !transpose {
+		if !transpose {
 			if rows, err = l.inEdges(j); err != nil {
 				return nil, err
 			}

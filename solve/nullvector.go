@@ -26,7 +26,13 @@ func LogNullVector(ctx context.Context, w *csr.Matrix, opts Options) ([]float64,
 	}
 	l := p.source
 	stats := Stats{Levels: elim.Table{{Vertices: l.n, Edges: len(l.out.Index), Block: l.n}}}
-	if _, stats.Components, err = l.out.Components(ctx); err != nil {
+	j := new(job).begin(ctx, &opts, 1)
+	defer j.end()
+	j.setUp()
+	if err := j.reserveGraph(l.n, len(l.out.Index)); err != nil {
+		return nil, Result{}, stats, err
+	}
+	if _, stats.Components, err = l.components(j); err != nil {
 		return nil, Result{}, stats, err
 	}
 	if stats.Components > 1 {
@@ -34,12 +40,6 @@ func LogNullVector(ctx context.Context, w *csr.Matrix, opts Options) ([]float64,
 	}
 	if l.n < 2 {
 		return make([]float64, l.n), Result{Converged: true}, stats, ctx.Err()
-	}
-	j := new(job).begin(ctx, &opts, 1)
-	defer j.end()
-	j.setUp()
-	if err := j.reserveGraph(l.n, len(l.out.Index)); err != nil {
-		return nil, Result{}, stats, err
 	}
 	found, err := j.nullVector(l, nullGoal{tolerance: opts.Tolerance, limit: opts.MaxIterations})
 	if err != nil {

@@ -34,7 +34,7 @@ type class struct {
 
 // newSystem prepares l. It takes over what still fits from prior, which may be nil.
 func newSystem(j *job, l *laplacian, prior *system) (*system, error) {
-	label, count, err := l.out.Components(j.ctx)
+	label, count, err := l.components(j)
 	if err != nil {
 		return nil, err
 	}

@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/dilap/dilap/internal/mem"
+	"github.com/dilap/dilap/internal/par"
 )
 
 // Components labels the strongly connected components in topological order: no edge leads to a
@@ -76,4 +77,50 @@ func Group(label []int32, count int) (start, order []int32) {
 		start[c+1]++
 	}
 	return start[:count+1], order
+}
+
+// Search returns the vertices that vertex 0 reaches, breadth first.
+func (g *Lists) Search(ctx context.Context) []int32 {
+	n := g.Len()
+	queue, seen := mem.Make[int32](n+1), mem.Make[uint8](n)
+	seen[0] = 1
+	end := 1
+	for head := 0; head < end && ctx.Err() == nil; {
+		// Finding a batch of rows first lets their cache misses overlap.
+		var rows [64][]int32
+		batch := queue[head:min(end, head+len(rows))]
+		for i, v := range batch {
+			rows[i] = g.Index[g.Start[v]:g.Start[v+1]]
+		}
+		for _, row := range rows[:len(batch)] {
+			for _, v := range row {
+				queue[end] = v
+				end += int(seen[v] ^ 1)
+				seen[v] = 1
+			}
+		}
+		head += len(batch)
+	}
+	return queue[:end]
+}
+
+// Connected reports whether a graph with sorted rows, given with its transpose, is strongly
+// connected. It is several times as fast as Components.
+func Connected(ctx context.Context, team *par.Team, out, in *Lists) (bool, error) {
+	if out.descends() && in.descends() {
+		return true, nil
+	}
+	var reached [2]int
+	err := team.For(ctx, 2, func(side, _ int) { reached[side] = len([]*Lists{out, in}[side].Search(ctx)) })
+	return min(reached[0], reached[1]) == out.Len(), err
+}
+
+// descends reports whether every vertex but 0 has an edge to a lower one, and so reaches 0.
+func (g *Lists) descends() bool {
+	for v := 1; v < g.Len(); v++ {
+		if first := g.Start[v]; first == g.Start[v+1] || int(g.Index[first]) >= v {
+			return false
+		}
+	}
+	return true
 }

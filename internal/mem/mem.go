@@ -8,17 +8,12 @@ type Number interface {
 	~bool | ~uint8 | ~uint16 | ~int32 | ~uint32 | ~int | ~uint64 | ~float32 | ~float64
 }
 
-// hugePage is the size from which asking for huge pages pays.
-const hugePage = 2 << 20
-
 // Make is make([]T, n), on huge pages where the system offers them: first touches and
 // TLB misses would otherwise take a large share of a set-up.
 func Make[T Number](n int) []T {
 	s := make([]T, n)
 	var zero T
-	if size := n * int(unsafe.Sizeof(zero)); size >= hugePage/2 {
-		Advise(unsafe.Pointer(&s[0]), size)
-	}
+	Advise(unsafe.Pointer(unsafe.SliceData(s)), n*int(unsafe.Sizeof(zero)))
 	return s
 }
 
