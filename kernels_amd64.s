@@ -21,11 +21,12 @@
 #define SLICE_HEAD 18
 #define RUN_HEAD   4
 
-// Values are asked for this many bytes ahead. Windows lie end to end, so that reaches into the next.
-#define AHEAD 2048
+// Values are asked for this many bytes ahead, into the second-level cache, which can have more misses
+// in flight than the first. Windows lie end to end, so that reaches into the next.
+#define AHEAD 8192
 
 // Far columns miss the cache in x, so their indices must not miss it first. Near ones gain nothing.
-#define FETCH_FAR  PREFETCHT0 (AHEAD/2)(INDEX)(AT*4)
+#define FETCH_FAR  PREFETCHT0 1024(INDEX)(AT*4)
 #define FETCH_NEAR NOP
 
 // NEAR and FAR load the column of lane l.
@@ -41,7 +42,7 @@
 
 // STEP adds the products of eight entries to Y0 and Y1. Scalar loads beat the gather instruction.
 #define STEP(COLUMN) \
-	PREFETCHT0  AHEAD(VALUE)(AT*8);       \
+	PREFETCHT1  AHEAD(VALUE)(AT*8);       \
 	GATHER2(COLUMN, 0, X2);               \
 	GATHER2(COLUMN, 2, X3);               \
 	GATHER2(COLUMN, 4, X4);               \
@@ -136,7 +137,7 @@ pass:                                /* count of its rows */ \
 	LEAQ (BEGIN)(LANE*1), AT;        \
 	CLEAR;                           \
 step:                                /* one entry of each */ \
-	PREFETCHT0 AHEAD(VALUE)(AT*8);   \
+	PREFETCHT1 AHEAD(VALUE)(AT*8);   \
 	ROWS(ADD, PLACE);                \
 	ADDQ $8, AT;                     \
 	CMPQ AT, END;                    \
@@ -192,7 +193,7 @@ run:                               /* each run */ \
 	VXORPD X0, X0, X0;             \
 	VXORPD X1, X1, X1;             \
 step:                              /* one entry of each of its rows */ \
-	PREFETCHT0 AHEAD(VALUE)(AT*8); \
+	PREFETCHT1 AHEAD(VALUE)(AT*8); \
 	MOVL (INDEX), AX;              \
 	MULTIPLY;                      \
 	ADDQ $4, INDEX;                \
@@ -220,7 +221,7 @@ pass:                              /* count of its rows */ \
 	MOVQ INDEX, COLS;              \
 	CLEAR;                         \
 step:                              /* one entry of each */ \
-	PREFETCHT0 AHEAD(VALUE)(AT*8); \
+	PREFETCHT1 AHEAD(VALUE)(AT*8); \
 	MOVL (COLS), BX;               \
 	ADDQ LANE, BX;                 \
 	SHLQ $6, BX;                   \

@@ -32,6 +32,7 @@ type Matrix struct {
 	rows, cols int
 	entries    int
 	bytes      int64
+	band       int  // in a square matrix, no row reads a column more than this many windows from its own
 	negate     bool // the stored entries carry the sign already
 	diagonal   []float64
 	windows    []window

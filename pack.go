@@ -39,6 +39,9 @@ func (r *Runner) Pack(ctx context.Context, in Rows) (*Matrix, error) {
 		if plans[i].malformed {
 			return nil, in.fault(i * windowRows)
 		}
+		if p := &plans[i]; p.runs+p.slices+p.hubs > 0 {
+			a.band = max(a.band, i-int(p.base)/windowRows, int(p.top)/windowRows-i)
+		}
 	}
 	if in.Diagonal != nil {
 		a.diagonal = mem.Clone(in.Diagonal)

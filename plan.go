@@ -17,8 +17,8 @@ type plan struct {
 	malformed bool
 	inRun     uint64 // bit g: rows 8g to 8g+7 are a run
 	longest   int    // rows longer than this, outside runs, are hubs
-	base      int32
-	near      bool // every column is within 16 bits of base
+	base, top int32  // the least and the greatest column
+	near      bool   // every column is within 16 bits of base
 
 	runs, runSteps     int
 	slices, sliceSteps int
@@ -82,7 +82,7 @@ func (p *plan) check(in Rows) bool {
 		least, greatest := span(index)
 		lo, hi = min(lo, least), max(hi, greatest)
 	}
-	p.base, p.near = lo, hi-lo <= math.MaxUint16
+	p.base, p.top, p.near = lo, hi, hi-lo <= math.MaxUint16
 	return lo >= 0 && int(hi) < in.Cols
 }
 

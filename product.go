@@ -61,32 +61,40 @@ func (r *Runner) multiply(a *Matrix, v operands) {
 		t.parts = min(r.parts(a.entries+a.rows, grain), ceilDiv(a.rows, windowRows))
 		workers = r.team.Size()
 	}
-	if len(t.sums) < workers*t.stride {
-		t.sums = make([]float64, workers*t.stride)
-	}
+	t.scratch(workers * t.stride)
 	r.team.Run(t.parts, t)
 	t.operands, t.a = operands{}, nil
 }
 
-// Do forms the sums of each window, and finishes its rows while those are in cache.
-func (t *productTask) Do(part, worker int) {
-	a, width := t.a, t.width
-	first, last := share(ceilDiv(a.rows, windowRows), part, t.parts)
-	for i := first; i < last; i++ {
-		lo, hi := i*windowRows, min(a.rows, (i+1)*windowRows)
-		sums := t.sums[worker*t.stride:][:(hi-lo)*width]
-		if a.full != nil {
-			blasMultiply(sums, a.full[lo*a.cols:hi*a.cols], t.x, width)
-		} else {
-			a.windows[i].multiply(sums, t.x, width)
-		}
-		var own []float64
-		if a.diagonal != nil || t.d != nil {
-			own = t.x[lo*width : hi*width]
-		}
-		finish(t.dst[lo*width:hi*width], sums, own, section(a.diagonal, lo, hi),
-			section(t.b, lo*width, hi*width), section(t.d, lo, hi), width)
+func (t *productTask) scratch(length int) []float64 {
+	if len(t.sums) < length {
+		t.sums = make([]float64, length)
 	}
+	return t.sums
+}
+
+func (t *productTask) Do(part, worker int) {
+	first, last := share(ceilDiv(t.a.rows, windowRows), part, t.parts)
+	for i := first; i < last; i++ {
+		t.a.multiplyWindow(i, &t.operands, t.sums[worker*t.stride:], t.width)
+	}
+}
+
+// multiplyWindow forms the sums of window i, and finishes its rows while those are in cache.
+func (a *Matrix) multiplyWindow(i int, v *operands, sums []float64, width int) {
+	lo, hi := i*windowRows, min(a.rows, (i+1)*windowRows)
+	sums = sums[:(hi-lo)*width]
+	if a.full != nil {
+		blasMultiply(sums, a.full[lo*a.cols:hi*a.cols], v.x, width)
+	} else {
+		a.windows[i].multiply(sums, v.x, width)
+	}
+	var own []float64
+	if a.diagonal != nil || v.d != nil {
+		own = v.x[lo*width : hi*width]
+	}
+	finish(v.dst[lo*width:hi*width], sums, own, section(a.diagonal, lo, hi),
+		section(v.b, lo*width, hi*width), section(v.d, lo, hi), width)
 }
 
 // multiply sets sums to the product of the window's entries with x.

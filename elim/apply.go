@@ -45,10 +45,10 @@ func (c *Chain) Apply(r *dilap.Runner, x, b, work []float64) {
 	clear(t[len(b):])
 	for i := range c.stages {
 		s := &c.stages[i]
-		rhs := s.pull(r, s.lower, t, y)
-		s.relax(r, y[s.lo*k:s.hi*k], rhs, spare, c.sweeps, s.inverse, s.leaving)
+		r.Relax(y[s.lo*k:s.hi*k], t[s.lo*k:s.hi*k], y, spare,
+			dilap.Relaxation{Coupling: s.lower, Block: s.inner, First: s.inverse, Middle: s.inverse, Last: s.leaving, Sweeps: c.sweeps})
 	}
-	c.solveLast(r, y[c.last.lo*k:], c.last.pull(r, c.last.lower, t, y), spare)
+	c.solveLast(r, t, y, spare)
 	for i := len(c.stages) - 1; i >= 0; i-- {
 		c.substitute(r, &c.stages[i], t, y, spare)
 	}
@@ -58,38 +58,8 @@ func (c *Chain) Apply(r *dilap.Runner, x, b, work []float64) {
 // substitute is a step of the backward pass: the block is solved again, with the later ones known.
 func (c *Chain) substitute(r *dilap.Runner, s *stage, t, y, spare []float64) {
 	k := r.Width()
-	s.relax(r, y[s.lo*k:s.hi*k], s.pull(r, s.upper, t, y), spare, c.sweeps, s.entering, s.inverse)
-}
-
-// pull adds what flows in along the given edges to the stage's part of t, and returns that part.
-func (s *stage) pull(r *dilap.Runner, edges *dilap.Matrix, t, y []float64) []float64 {
-	part := t[s.lo*r.Width() : s.hi*r.Width()]
-	if edges != nil {
-		r.Residual(part, edges, y, part)
-	}
-	return part
-}
-
-// relax solves within the block by Jacobi–Richardson from zero: one step with the diagonal first,
-// then sweeps, the last of them with the diagonal final.
-func (s *stage) relax(r *dilap.Runner, x, b, spare []float64, sweeps int, first, final []float64) {
-	if s.inner == nil {
-		r.Scale(x, first, b)
-		return
-	}
-	from, to := x, spare[:len(x)]
-	if sweeps%2 == 1 {
-		from, to = to, from
-	}
-	r.Scale(from, first, b)
-	for i := range sweeps {
-		d := s.inverse
-		if i == sweeps-1 {
-			d = final
-		}
-		r.Sweep(to, s.inner, from, b, d)
-		from, to = to, from
-	}
+	r.Relax(y[s.lo*k:s.hi*k], t[s.lo*k:s.hi*k], y, spare,
+		dilap.Relaxation{Coupling: s.upper, Block: s.inner, First: s.entering, Middle: s.inverse, Last: s.inverse, Sweeps: c.sweeps})
 }
 
 // NullVector sets z, which has an entry for every vertex, to the null vector of the factors of a
@@ -110,9 +80,7 @@ func (c *Chain) NullVector(r *dilap.Runner, z, work []float64, bound float64) {
 	if last.dense != nil {
 		// Scaled down, a vertex that is all but cut off from the root does not overflow.
 		free, shrink := x[:len(x)-1], 0x1p-400
-		for v, w := range last.fromRoot {
-			free[v] = w
-		}
+		copy(free, last.fromRoot)
 		if r.SolveDense(free, last.dense, false); slices.ContainsFunc(free, func(z float64) bool { return !(z <= math.MaxFloat64) }) {
 			for v, w := range last.fromRoot {
 				free[v] = w * shrink

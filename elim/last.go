@@ -97,15 +97,20 @@ func (p *packer) factorLast(local func(int32) int32, extra float64) (err error) 
 	return err
 }
 
-// solveLast sets x from the right-hand side t, which it may overwrite.
-func (c *Chain) solveLast(r *dilap.Runner, x, t, spare []float64) {
+// solveLast ends the forward pass: it sets the last level's part of y from that of t.
+func (c *Chain) solveLast(r *dilap.Runner, t, y, spare []float64) {
 	last := &c.last
+	x, t := y[last.lo*r.Width():], t[last.lo*r.Width():]
 	if last.dense == nil {
-		last.relax(r, x, t, spare[:len(x)], last.sweeps-1, last.inverse, last.inverse)
+		d := last.inverse
+		r.Relax(x, t, y, spare, dilap.Relaxation{Coupling: last.lower, Block: last.inner, First: d, Middle: d, Last: d, Sweeps: last.sweeps - 1})
 		return
 	}
 	if len(x) == 0 {
 		return
+	}
+	if last.lower != nil {
+		r.Residual(t, last.lower, y, t)
 	}
 	// A lumped chain conserves sums and constants, so grounding stands in for the pseudo-inverse.
 	if !c.lumped {

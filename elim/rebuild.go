@@ -63,8 +63,8 @@ func grow[T mem.Number](s []T, n int) []T {
 	return s[:n]
 }
 
-// merge writes each vertex's surviving edges and its fill into rows. Neither test has a
-// predictable outcome, so both are done without branches.
+// merge writes each vertex's surviving edges and its fill into rows. Whether an edge survives
+// cannot be predicted, so that test has no branch.
 func (w *worker) merge(rows adj.Lists, degree []float64, g *graph, vertices, key []int32, root int32, rootRow int) {
 	slots := w.slots
 	mask := uint32(len(slots) - 1)
@@ -84,15 +84,14 @@ func (w *worker) merge(rows adj.Lists, degree []float64, g *graph, vertices, key
 		}
 		heads, weights = w.fill.Row(i)
 		for k, col := range heads {
-			slot := &slots[uint32(col)&mask]
-			index[end], value[end] = col, 0
-			p := int(*slot)
-			p = first + int(min(uint(p-first), uint(end-first)))
-			p += (end - p) & -int(bit(index[p] != col))
-			value[p] += weights[k]
-			sum += weights[k]
-			*slot = int32(p)
-			end += int(bit(p == end))
+			slot, weight := &slots[uint32(col)&mask], weights[k]
+			sum += weight
+			if p := int(*slot); uint(p-first) < uint(end-first) && index[p] == col {
+				value[p] += weight
+				continue
+			}
+			index[end], value[end], *slot = col, weight, int32(end)
+			end++
 		}
 		if sum < minDegree && i != rootRow {
 			// Underflow, or sampling far from Eulerian, has left no way out.

@@ -35,7 +35,8 @@ func (s *Sampler) Seed(seed, stream uint64) { s.random = rng.New(seed, stream) }
 
 const (
 	// Above minExact entries one side has four arcs, which the splitting rule relies on.
-	minExact = 9
+	minExact  = 9
+	heavyArcs = 12
 	// Sides up to scanLimit arcs are scanned; longer ones go into a tree.
 	scanLimit = 64
 )
@@ -79,9 +80,10 @@ func sumArcs(arcs []Arc) float64 {
 	return sum
 }
 
-// lightFactor says how many times the weight that it would give a partner must have.
-func (s *Sampler) lightFactor() float64 {
-	if s.Thrifty {
+// lightFactor says how many times the weight that is asked of it a partner must have, when the
+// given number of arcs is left. Splitting adds edges, and only the heaviest arcs repay much of it.
+func (s *Sampler) lightFactor(arcs int) float64 {
+	if s.Thrifty || arcs > heavyArcs {
 		return 1.0625
 	}
 	return 2
@@ -94,7 +96,6 @@ func opposite(u float64) float64 { return u + 0.5 - math.Floor(u+0.5) }
 // until the rest fits. A partner must never be used up, or the sample could fall apart: so each
 // draw has a twin half a turn away, and if either meets a light partner, each takes half.
 func (s *Sampler) peel(dst []Link, in, out []Arc, exact int) (links []Link, restIn, restOut []Arc) {
-	light := s.lightFactor()
 	sides := [2][]Arc{in, out}
 	var least [2]uint64
 	var total [2]float64
@@ -119,7 +120,7 @@ func (s *Sampler) peel(dst []Link, in, out []Arc, exact int) (links []Link, rest
 		}
 		var ends [2]int32
 		ends[side] = a.Vertex
-		if w := light * a.Weight; bit(other[j].Weight < w)|bit(other[k].Weight < w) != 0 {
+		if w := s.lightFactor(p+q) * a.Weight; bit(other[j].Weight < w)|bit(other[k].Weight < w) != 0 {
 			total[side^1] -= a.Weight / 2
 			a.Weight /= 2
 			other[k].Weight -= a.Weight

@@ -92,7 +92,6 @@ func (t *arcTree) rest() []Arc {
 
 // peelTrees is peel for high degrees.
 func (s *Sampler) peelTrees(dst []Link, in, out []Arc, exact int) (links []Link, restIn, restOut []Arc) {
-	light := s.lightFactor()
 	x, y := &s.trees[0], &s.trees[1]
 	x.fill(in)
 	y.fill(out)
@@ -103,7 +102,7 @@ func (s *Sampler) peelTrees(dst []Link, in, out []Arc, exact int) (links []Link,
 		j, k := other.at(u), other.at(opposite(u))
 		var ends [2]int32
 		ends[side] = a.Vertex
-		if min(other.arcs[j].Weight, other.arcs[k].Weight) < light*a.Weight {
+		if min(other.arcs[j].Weight, other.arcs[k].Weight) < s.lightFactor(x.live+y.live+1)*a.Weight {
 			a.Weight /= 2
 			ends[side^1] = other.take(k, a.Weight)
 			dst = append(dst, Link{ends[0], ends[1], a.Weight})

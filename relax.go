@@ -1,0 +1,81 @@
+package dilap
+
+// Relaxation describes Jacobi–Richardson, from zero, on one block row of a larger matrix.
+type Relaxation struct {
+	// Coupling holds the entries outside the block, and Block the square block itself.
+	// Either may be nil; without a Block there are no sweeps.
+	Coupling, Block *Matrix
+	// The first step is x = First∘b. Then come Sweeps sweeps, with the diagonal Middle but for the
+	// last, which has Last. Each diagonal has one number a row.
+	First, Middle, Last []float64
+	Sweeps              int
+}
+
+// diagonal returns the diagonal of sweep s, counted from 1.
+func (p *Relaxation) diagonal(s int) []float64 {
+	if s == p.Sweeps {
+		return p.Last
+	}
+	return p.Middle
+}
+
+// Relax subtracts Coupling·y from b, and then sets x to the result of the steps on Block·x = b.
+// The vector x may be a part of y that Coupling does not read. If there are sweeps, spare is
+// scratch at least as long as x.
+//
+// It equals a Residual, a Scale and the Sweeps, bit for bit. On one thread they run together, each
+// a few windows behind the one before, so that the vectors come from memory only once.
+func (r *Runner) Relax(x, b, y, spare []float64, p Relaxation) {
+	width, rows := r.Width(), len(p.First)
+	// Step s writes to buffer s%2, and the last step to x.
+	buffer := [2][]float64{x, x}
+	if p.Block == nil {
+		p.Sweeps = 0
+	} else if p.Sweeps > 0 {
+		buffer[1-p.Sweeps%2] = spare[:len(x)]
+	}
+	if r.team.Size() > 1 || rows <= windowRows {
+		if p.Coupling != nil {
+			r.Residual(b, p.Coupling, y, b)
+		}
+		r.Scale(buffer[0], p.First, b)
+		for s := 1; s <= p.Sweeps; s++ {
+			r.Sweep(buffer[s%2], p.Block, buffer[1-s%2], b, p.diagonal(s))
+		}
+		return
+	}
+	p.checkLengths(x, b, y, width)
+	sums, windows, lag := r.product.scratch(windowRows*width), ceilDiv(rows, windowRows), 0
+	if p.Sweeps > 0 {
+		lag = p.Block.band
+	}
+	for front := range windows + p.Sweeps*lag {
+		if front < windows {
+			if p.Coupling != nil {
+				p.Coupling.multiplyWindow(front, &operands{dst: b, x: y, b: b}, sums, width)
+			}
+			lo, hi := front*windowRows, min(rows, (front+1)*windowRows)
+			scale(buffer[0][lo*width:hi*width], p.First[lo:hi], b[lo*width:hi*width], width)
+		}
+		for s := 1; s <= p.Sweeps; s++ {
+			if i := front - s*lag; i >= 0 && i < windows {
+				p.Block.multiplyWindow(i, &operands{buffer[s%2], buffer[1-s%2], b, p.diagonal(s)}, sums, width)
+			}
+		}
+	}
+}
+
+func (p *Relaxation) checkLengths(x, b, y []float64, width int) {
+	rows := len(p.First)
+	checkLength("x", x, rows*width)
+	checkLength("b", b, rows*width)
+	if a := p.Coupling; a != nil {
+		checkLength("First", p.First, a.rows)
+		checkLength("y", y, a.cols*width)
+	}
+	for s := 1; s <= p.Sweeps; s++ {
+		checkLength("a diagonal", p.diagonal(s), p.Block.rows)
+		checkLength("First", p.First, p.Block.rows)
+		checkLength("First", p.First, p.Block.cols)
+	}
+}
