@@ -2,17 +2,15 @@ package elim
 
 import "github.com/dilap/dilap/internal/mem"
 
-var (
+const (
 	// The greedy choice keeps a member's weight into and from the block under aimShare of its
 	// degree. It sees neither in-edges nor other domains, so members that end up over maxShare
 	// are then dropped: every block is α-RCDD with α = 1/maxShare − 1.
 	aimShare = 0.3
 	maxShare = 0.5
 	// Candidates have at most this many times the mean number of edges.
-	crowding = 1.2
-)
+	crowding = 1.1
 
-const (
 	// Lowest degree goes first within tiles of this many vertices, which stay in cache.
 	tileLen = 2048
 	// Degrees are sorted into this many classes.

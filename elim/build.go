@@ -52,6 +52,7 @@ type builder struct {
 
 	graph, spare *graph
 	cuts         []*cut
+	renamed      []int32 // each vertex's number in the first level, if that is another
 	domains      int
 	exact        int
 	thrifty      bool
@@ -79,13 +80,13 @@ type worker struct {
 	_       [64]byte // keeps workers off each other's cache lines
 }
 
-var (
+const (
 	// A chain may hold levels with this many times the graph's edges before sampling turns thrifty.
 	edgeBudget = 1.5
 	// Levels with fewer edges than this for each vertex are within the budget anyway.
 	freeDegree = 12
 	// A level is factored densely once n³ is under this many times its edges.
-	denseRatio = 2000.0
+	denseRatio = 300
 	// The default number of Jacobi–Richardson sweeps on a block, after the first step.
 	blockSweeps = 2
 	exactSize   = 9
@@ -174,6 +175,11 @@ func (b *builder) descend() error {
 		}
 		if g.n <= 1<<12 && 4*g.edges > g.n*g.n && b.affordsDense() {
 			return nil
+		}
+		if work == 0 {
+			if err := b.localize(); err != nil {
+				return err
+			}
 		}
 		b.domains = g.domains()
 		tight, err := b.checkMemory()

@@ -61,6 +61,12 @@ func (b *builder) finish() (*Chain, error) {
 	if err := p.packLower(); err != nil {
 		return nil, err
 	}
+	for v, name := range b.renamed {
+		b.renamed[v] = position[name]
+	}
+	if b.renamed != nil {
+		position = b.renamed
+	}
 	c.position, c.vertex = position, mem.Resize(b.vertex, c.n)
 	if err := b.team.Ranges(b.ctx, c.n, adj.Grain, func(lo, hi, _ int) {
 		for v := lo; v < hi; v++ {

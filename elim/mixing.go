@@ -7,7 +7,7 @@ import (
 	"github.com/dilap/dilap/internal/rng"
 )
 
-var (
+const (
 	// damping keeps Jacobi–Richardson convergent on a periodic level.
 	damping = 0.85
 	// A level that contracts more slowly than this is cheaper to eliminate than to sweep.

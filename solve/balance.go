@@ -1,31 +1,13 @@
 package solve
 
 import (
-	"fmt"
 	"math"
-	"os"
 	"slices"
-	"strconv"
 
 	"github.com/dilap/dilap"
 	"github.com/dilap/dilap/elim"
 	"github.com/dilap/dilap/internal/mem"
 )
-
-func knob(name string, v float64) float64 {
-	if f, err := strconv.ParseFloat(os.Getenv(name), 64); err == nil {
-		return f
-	}
-	return v
-}
-
-var debug = os.Getenv("DBG") != ""
-
-func dbg(f string, a ...any) {
-	if debug {
-		fmt.Printf(f+"\n", a...)
-	}
-}
 
 // balancer finds a null vector by scaling its graph until that is Eulerian.
 //
@@ -51,21 +33,21 @@ type balancer struct {
 	samples, builds, iterations int
 }
 
-var (
+const (
 	// Flows stay above this, so that the chain's pivots have reciprocals.
 	leastScaled = 1e-290
-	firstReach  = knob("FR", 100)
+	firstReach  = 100
 	leastReach  = 3.0
 	// A correction is too large if it leaves a vertex with more excess than this, and than before.
-	maxExcess = knob("W", 2)
-	// The Krylov method takes over once a correction's logarithm spreads less than this.
-	nearSpread = knob("NEAR", 4)
+	maxExcess = 2
+	// The Krylov method is tried once a correction's logarithm spreads less than this.
+	nearSpread = 15.0
 	// Rounding is amplified by the steps that a walk needs to reach the root; past this many the
 	// Krylov method is of no use.
 	maxSteps = 1e12
 	// Corrections below this that no longer shrink are rounding.
 	roundingSpread  = 1e-10
-	smoothSweeps    = int(knob("SM", 10))
+	smoothSweeps    = 10
 	maxRoundSamples = 6
 	maxBuilds       = 300
 )
@@ -121,7 +103,7 @@ func (b *balancer) rounds(j *job) error {
 			}
 		}
 		// A chain that misjudges a bottleneck by a factor of 2 does not contract at all.
-		if slow && (spread <= nearSpread || b.builds%6 == 0) {
+		if slow && (spread <= 4 || b.builds%6 == 0) {
 			b.samples = min(b.samples+1, maxRoundSamples)
 		}
 		previous = spread
@@ -207,7 +189,7 @@ func (b *balancer) correct(j *job) (spread float64, err error) {
 		return 0, err
 	}
 	b.by = &chained{chain: chain, scale: mem.Clone(b.pi)}
-	z, work, mean, worst := j.take(b.n), j.take(chain.WorkLen()), b.mean, b.worst
+	z, work, worst := j.take(b.n), j.take(chain.WorkLen()), b.worst
 	for {
 		chain.NullVector(&j.run, z, work, math.Exp(b.reach))
 		b.iterations++
@@ -217,7 +199,6 @@ func (b *balancer) correct(j *job) (spread float64, err error) {
 		b.measure(j)
 		b.smooth(j)
 		used := max(math.Log(most), -math.Log(least))
-		dbg("null: mean %.2g worst %.2g -> %.2g %.2g spread %.3g reach %.3g samples %d", mean, worst, b.mean, b.worst, spread, b.reach, b.samples)
 		if b.worst <= max(worst, maxExcess) || used <= 1.01*leastReach || j.ctx.Err() != nil {
 			b.reach = min(b.reach*1.5, firstReach)
 			return spread, nil
@@ -258,7 +239,6 @@ func (b *balancer) polish(j *job) bool {
 	change := j.take(b.n)
 	fill(change, 1)
 	steps := b.relative(j, change)
-	dbg("steps %.3g", steps)
 	if !(steps <= maxSteps) {
 		return false
 	}
@@ -266,7 +246,6 @@ func (b *balancer) polish(j *job) bool {
 	unseen := epsilon * steps
 	for previous := math.Inf(1); j.ctx.Err() == nil && b.iterations < b.limit; {
 		seen := max(b.relative(j, b.excess), b.worst)
-		dbg("estimate %.3g worst %.3g its %d", seen, b.worst, b.iterations)
 		if stalled := !(seen <= previous/4); seen <= b.tolerance || stalled {
 			b.estimate, b.polished = max(seen, unseen), seen <= max(b.tolerance, 10*unseen)
 			return b.polished && b.estimate <= max(b.tolerance, b.slack)

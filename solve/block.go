@@ -33,14 +33,12 @@ type plan struct {
 	budget int
 }
 
-var (
+const (
 	// chainBudget is far more than a sound chain needs.
 	chainBudget = 160
 	// A chain that was built for other weights is kept while it needs no more than this.
 	staleBudget = 60
-)
 
-const (
 	// Rebuilds double the samples up to this.
 	maxSamples = 4
 	// A degree imbalance up to this is rounding.
