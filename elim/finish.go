@@ -42,6 +42,7 @@ func (b *builder) finish() (*Chain, error) {
 	if err := p.packLast(position); err != nil {
 		return nil, err
 	}
+	b.releaseScratch()
 	b.fill.open(senders, c.n, binShift(c.n, entries/2))
 	for i := len(b.cuts) - 1; i >= 0; i-- {
 		if err := p.packCut(b.cuts[i], &c.stages[i], position); err != nil {
@@ -61,6 +62,8 @@ func (b *builder) finish() (*Chain, error) {
 	if err := p.packLower(); err != nil {
 		return nil, err
 	}
+	b.store.releasePages()
+	p.scratch.Release()
 	for v, name := range b.renamed {
 		b.renamed[v] = position[name]
 	}
@@ -114,6 +117,9 @@ func (p *packer) flatten(m *binned, rows int, columns []int32) (adj.Lists, error
 
 func (p *packer) sized(rows, entries int) adj.Lists {
 	s := &p.scratch
+	if rows >= cap(s.Start) || entries > cap(s.Index) {
+		s.Release()
+	}
 	s.Start, s.Index, s.Value = grow(s.Start, rows+1), grow(s.Index, entries), grow(s.Value, entries)
 	s.Start[0] = 0
 	return *s
@@ -130,6 +136,9 @@ func (p *packer) packCut(level *cut, s *stage, later []int32) error {
 	}
 	if rows, err = p.flatten(&level.inner, level.Block, nil); err != nil {
 		return err
+	}
+	for i, w := range p.workers {
+		w.kept.release(level.earlierSlabs[i])
 	}
 	s.setDiagonals(rows, level.degree, p.chain.step, p.chain.lumped)
 	if len(rows.Index) > 0 || !p.chain.lumped {

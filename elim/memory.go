@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"github.com/dilap/dilap/csr"
+	"github.com/dilap/dilap/internal/mem"
 )
 
 // MemoryError reports that set-up stopped because it would have passed its memory limit.
@@ -21,7 +22,7 @@ const (
 	vertexBytes   = 150 // scratch and diagonals, for each vertex of the graph
 	levelBytes    = 48  // the level, its successor and the mail between them, for each edge
 	keptBytes     = 16  // an entry at a block, until it is packed
-	packingBytes  = 28  // that entry packed, and the scratch for it
+	packingBytes  = 34  // that entry packed, and the scratch for it
 	overheadBytes = 1 << 18
 )
 
@@ -68,4 +69,20 @@ func (c *cut) entries() int {
 		sum += c.outward[i].count
 	}
 	return sum
+}
+
+// releaseScratch gives up what only elimination needs, so that the packed chain takes its place.
+func (b *builder) releaseScratch() {
+	for _, g := range []*graph{b.graph, b.spare} {
+		for i := range g.arenas {
+			g.arenas[i].release(0)
+		}
+		mem.Release(g.degree)
+		mem.Release(g.start)
+	}
+	releaseSlabs(b.store.slabs)
+	b.store.slabs = nil
+	mem.Release(b.room)
+	mem.Release(b.probe)
+	mem.Release(b.heads)
 }

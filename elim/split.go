@@ -17,6 +17,8 @@ type cut struct {
 	inner  binned    // row p: the edges into vertex p of F from F, by position
 	// The edges that leave F, as (key of the head, position of the tail), a box for each domain.
 	outward []box
+	// For each worker, the slabs that earlier cuts had begun.
+	earlierSlabs []int
 }
 
 // numbering maps the keys of a level back to its vertices.
@@ -86,6 +88,9 @@ func (b *builder) split() (*cut, error) {
 		return nil, err
 	}
 	level.inward, level.inner = newBinned(size, shift), newBinned(size, shift)
+	for _, w := range b.workers {
+		level.earlierSlabs = append(level.earlierSlabs, len(w.kept.slabs))
+	}
 	bins := len(level.inward.bins)
 	start := mem.Make[int](2 * (size + bins))
 	b.kept += 8*int64(len(start)) + 4*int64(g.n) + 8*int64(size)

@@ -12,6 +12,7 @@ import (
 type store struct {
 	mu        sync.Mutex
 	pages     []*page
+	batches   [][]page
 	slabs     []*slab
 	slabLen   int // entries in a slab
 	pageBatch int // pages allocated at once
@@ -29,7 +30,7 @@ func (s *store) page() *page {
 		batch := make([]page, s.pageBatch)
 		size := len(batch) * int(unsafe.Sizeof(batch[0]))
 		mem.Advise(unsafe.Pointer(&batch[0]), size)
-		s.bytes += int64(size)
+		s.batches, s.bytes = append(s.batches, batch), s.bytes+int64(size)
 		for i := range batch {
 			s.pages = append(s.pages, &batch[len(batch)-1-i])
 		}
@@ -43,6 +44,22 @@ func (s *store) freePages(pages []*page) {
 	s.mu.Lock()
 	s.pages = append(s.pages, pages...)
 	s.mu.Unlock()
+}
+
+// releasePages gives up every page, free or not.
+func (s *store) releasePages() {
+	for _, batch := range s.batches {
+		mem.Discard(unsafe.Pointer(&batch[0]), len(batch)*int(unsafe.Sizeof(batch[0])))
+	}
+	s.pages, s.batches = nil, nil
+}
+
+func releaseSlabs(slabs []*slab) {
+	for _, b := range slabs {
+		mem.Release(b.index)
+		mem.Release(b.value)
+		*b = slab{}
+	}
 }
 
 // slab is room for the entries of many rows.
@@ -81,6 +98,12 @@ func (a *arena) reserve(s *store, entries int) ([]int32, []float64) {
 }
 
 func (a *arena) commit(entries int) { a.used += entries }
+
+// release gives up all but the first count slabs.
+func (a *arena) release(count int) {
+	releaseSlabs(a.slabs[count:])
+	a.slabs = a.slabs[:count]
+}
 
 func (a *arena) free(s *store) {
 	s.slabs = append(s.slabs, a.slabs...)

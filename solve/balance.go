@@ -73,6 +73,9 @@ func (j *job) balance(l *laplacian, goal nullGoal) (null, error) {
 			return null{}, err
 		}
 	}
+	if err := j.ctx.Err(); err != nil {
+		return null{}, err
+	}
 	if b.by != nil && b.by.scale != nil && !l.representable(b.by.scale) {
 		b.by = nil
 	}
@@ -80,7 +83,7 @@ func (j *job) balance(l *laplacian, goal nullGoal) (null, error) {
 	if slices.Min(b.pi) < leastScaled*1e-15 {
 		return null{}, errTooWide
 	}
-	return null{value: b.pi, by: b.by, iterations: b.iterations, estimate: b.estimate}, j.ctx.Err()
+	return null{value: b.pi, by: b.by, iterations: b.iterations, estimate: b.estimate}, nil
 }
 
 // rounds corrects pi until it is right, or can get no better.
@@ -135,6 +138,9 @@ func (b *balancer) start(j *job, guess []float64) {
 
 // measure normalises pi, and brings all that follows from it up to date.
 func (b *balancer) measure(j *job) {
+	if j.ctx.Err() != nil {
+		return
+	}
 	j.run.Scale(b.flow, b.degree, b.pi)
 	c := math.Ldexp(1, -exponent(largest(b.flow)))
 	b.floored = false
@@ -179,7 +185,7 @@ func (b *balancer) smooth(j *job) {
 // that vector's logarithm. A correction that leaves the graph worse balanced is cut down.
 func (b *balancer) correct(j *job) (spread float64, err error) {
 	defer j.release(j.used)
-	w, err := asMatrix(b.flows(b.pi, nil, nil))
+	w, err := b.scaled(j, b.pi)
 	if err != nil {
 		return 0, err
 	}
@@ -195,6 +201,9 @@ func (b *balancer) correct(j *job) (spread float64, err error) {
 		b.iterations++
 		least, most := slices.Min(z), largest(z)
 		spread = math.Log(most / least)
+		if err := j.ctx.Err(); err != nil {
+			return 0, err
+		}
 		j.run.Scale(b.pi, b.by.scale, z)
 		b.measure(j)
 		b.smooth(j)

@@ -74,6 +74,7 @@ func newBlock(j *job, l *laplacian, prior *block) (b *block, err error) {
 	if j.opts.Method == Auto {
 		cheap = cheapest(l)
 	}
+	l.in.Release()
 	l.in = nil
 	var p *plan
 	goal := setUpGoal
@@ -159,7 +160,7 @@ func (b *block) build(j *job, samples int) (*plan, error) {
 		opts.Grounded = true
 		w, c.scale, err = newLaplacian(b.out, b.rootLeak(b.null)).grounded(j)
 	case b.null != nil:
-		w, err = asMatrix(b.flows(b.null, nil, nil))
+		w, err = b.scaled(j, b.null)
 	case w == nil:
 		w, err = asMatrix(b.out)
 	}
@@ -214,7 +215,7 @@ func (l *laplacian) grounded(j *job) (w *csr.Matrix, scale []float64, err error)
 	for v, s := range scale {
 		scale[v] = max(s, 1e-280)
 	}
-	w, err = asMatrix(whole.flows(scale, nil, nil))
+	w, err = whole.scaled(j, scale)
 	return w, scale[:l.n], err
 }
 

@@ -10,7 +10,10 @@ import (
 // feeds each vertex v with b[v]. So the way to accurate null vectors serves here too.
 
 // runEntrywise solves with each entry accurate relative to itself.
-func (f *refinement) runEntrywise(j *job, x, b []float64) error {
+func (f *refinement) runEntrywise(j *job, x, b []float64) (err error) {
+	if f.system, err = f.connected(j); err != nil {
+		return err
+	}
 	defer j.release(j.used)
 	r := j.take(f.n)
 	copy(r, b)

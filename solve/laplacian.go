@@ -78,6 +78,9 @@ func (l *laplacian) pack(j *job, transpose bool) (*dilap.Matrix, error) {
 			if rows, err = l.inEdges(j); err != nil {
 				return nil, err
 			}
+			if l.in == nil {
+				defer rows.Release()
+			}
 		}
 		return j.run.Pack(j.ctx, dilap.Rows{Cols: l.n, Start: rows.Start, Index: rows.Index, Value: rows.Value, Diagonal: l.degree, Negate: true})
 	})
@@ -171,6 +174,15 @@ func (l *laplacian) flows(scale, sources, sinks []float64) adj.Lists {
 	}
 	g.Start[l.n+1] = len(g.Index)
 	return g
+}
+
+// scaled returns the graph of flows under a scale.
+func (l *laplacian) scaled(j *job, scale []float64) (*csr.Matrix, error) {
+	g := l.flows(scale, nil, nil)
+	if err := j.ctx.Err(); err != nil {
+		return nil, err
+	}
+	return asMatrix(g)
 }
 
 // leastFlow keeps underflow from removing an edge.

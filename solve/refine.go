@@ -13,8 +13,9 @@ type refinement struct {
 
 	result Result
 	floor  bool
+	long   bool // x is not the least-norm solution, which float64 cannot hold
 
-	triedExact, triedDamping bool
+	triedDamping bool
 }
 
 // measure sets r to the residual of x, and returns its norm.
@@ -89,8 +90,7 @@ func (f *refinement) run(j *job, x, b []float64, guess bool) error {
 		}
 		reached := f.measure(j, r, next, b)
 		halved := reached <= norm/2
-		// An iterate at the floor is a better answer than zero even where its residual is larger.
-		if reached < norm || fresh && f.atFloor(j, reached, next, b) {
+		if reached < norm {
 			copy(x, next)
 			norm = reached
 		} else {
@@ -102,19 +102,19 @@ func (f *refinement) run(j *job, x, b []float64, guess bool) error {
 			}
 		}
 		switch {
-		case norm <= goal:
+		case norm <= goal || f.floor:
 		case f.atFloor(j, norm, x, b):
 			// Within the bound on rounding a further pass often still gains, so only a failure ends it.
 			f.floor = !fresh && !halved
 		case halved && len(j.stalled) == 0:
 		default:
-			if norm, err = f.rescue(j, x, r, b, norm); err != nil {
+			if err := f.rescue(j); err != nil {
 				return err
 			}
 		}
 	}
-	f.result.Converged = norm <= goal
-	f.floor = !f.result.Converged && (f.floor || f.atFloor(j, norm, x, b))
+	f.result.Converged = norm <= goal && !f.long
+	f.floor = !f.result.Converged && (f.floor || f.long || f.atFloor(j, norm, x, b))
 	if f.result.Residual = 0; size > 0 {
 		f.result.Residual = norm / size
 	}

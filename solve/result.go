@@ -27,7 +27,8 @@ type Stats struct {
 	Levels elim.Table
 	// ChainBytes is the memory of all preconditioners.
 	ChainBytes int64
-	// Components counts the strongly connected components.
+	// Components counts the parts that are solved one after another: the strongly connected
+	// components, or 1 where every vertex leaks so much that Auto has no need of them.
 	Components int
 }
 
@@ -46,7 +47,7 @@ type ConvergenceError struct {
 func (e *ConvergenceError) Error() string {
 	r := e.Result
 	if e.Floor {
-		return fmt.Sprintf("solve: the tolerance %.3g is below this system's rounding floor: the residual is %.3g, and its backward error of %.3g is as small as float64 allows",
+		return fmt.Sprintf("solve: the tolerance %.3g is below this system's rounding floor: the solution is too large beside b for float64 to give a residual under %.3g; the backward error is %.3g",
 			e.Tolerance, r.Residual, r.BackwardError)
 	}
 	return fmt.Sprintf("solve: no convergence to %.3g in %d iterations: the residual is %.3g and the backward error %.3g",

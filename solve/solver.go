@@ -294,10 +294,10 @@ func (f *refinement) runLeastNorm(j *job, x, b []float64, guess bool) error {
 	if err := f.run(j, x, b, guess); err != nil || !late {
 		return err
 	}
-	if err := f.dropNull(j, x, true, f.tolerance); err != nil {
+	if err := f.shorten(j, x, b); err != nil {
 		return err
 	}
-	floor := f.floor
+	floor := f.floor || f.long
 	if floor {
 		f.limit = f.result.Iterations // only measure
 	}

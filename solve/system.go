@@ -23,7 +23,8 @@ type system struct {
 	pivot            []float64 // the degree at each position
 	closed           []class
 
-	damped lazy[*system] // see solveDamped
+	split  *lazy[*system] // set if only was taken for one block without looking
+	damped lazy[*system]  // see solveDamped
 }
 
 // class is a closed class: the positions [lo, hi), and their block if there are several.
@@ -34,6 +35,26 @@ type class struct {
 
 // newSystem prepares l. It takes over what still fits from prior, which may be nil.
 func newSystem(j *job, l *laplacian, prior *system) (*system, error) {
+	if j.opts.Method != Auto || l.n <= directSize || !l.leaksAmply() {
+		return splitSystem(j, l, prior)
+	}
+	// Jacobi needs fewer steps here than finding the components would cost.
+	b, err := newBlock(j, l, nil)
+	return &system{laplacian: l, components: 1, blocks: []*block{b}, only: b, split: new(lazy[*system])}, err
+}
+
+// connected returns s with blocks that are strongly connected.
+func (s *system) connected(j *job) (*system, error) {
+	if s.split == nil {
+		return s, nil
+	}
+	return s.split.get(j.ctx, func() (*system, error) {
+		defer j.setUp()()
+		return splitSystem(j, newLaplacian(s.out, s.leak), nil)
+	})
+}
+
+func splitSystem(j *job, l *laplacian, prior *system) (*system, error) {
 	label, count, err := l.components(j)
 	if err != nil {
 		return nil, err

@@ -25,11 +25,7 @@ func (b *block) try(j *job, by preconditioner) *plan {
 		if !b.dominant(j, r) {
 			w.limit, w.grace = w.limit*scalingCost, w.grace*scalingCost
 		}
-		ample := true
-		for v, d := range b.degree {
-			ample = ample && b.leak[v] >= ampleLeak*d
-		}
-		if ample {
+		if b.leaksAmply() {
 			return &plan{by: by, budget: 2 * w.limit}
 		}
 	}
@@ -45,4 +41,13 @@ func (b *block) try(j *job, by preconditioner) *plan {
 		return nil
 	}
 	return &plan{by: by, budget: 2 * w.limit}
+}
+
+func (l *laplacian) leaksAmply() bool {
+	for v, w := range l.leak {
+		if w == 0 || w < ampleLeak*l.degree[v] {
+			return false
+		}
+	}
+	return l.leak != nil
 }

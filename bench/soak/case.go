@@ -113,8 +113,18 @@ func (t *trial) solve(b []float64, project bool) error {
 	floats.SubTo(r, b, r)
 	rounding := 1e-15 * math.Sqrt(float64(t.n)) * floats.Norm(size, 2)
 	allowed := 1.01*tolerance*floats.Norm(b, 2) + rounding
-	if t.floor && rounding < tolerance*floats.Norm(b, 2) && !project {
-		return fmt.Errorf("a floor is reported, but rounding explains only %.3g", rounding/floats.Norm(b, 2))
+	if t.floor {
+		if left := floats.Norm(r, 2) - rounding; left > floats.Norm(b, 2) {
+			return fmt.Errorf("at a floor the residual is %.3g of b, which is worse than zero's", left/floats.Norm(b, 2))
+		}
+		// Either x shows the floor, by solving a system very near the given one, or the truth does.
+		if rounding < tolerance*floats.Norm(b, 2) && !project {
+			if t.hopeless(b) {
+				return nil
+			}
+			return fmt.Errorf("a floor is reported, but rounding explains only %.3g", rounding/floats.Norm(b, 2))
+		}
+		allowed += 100 * rounding
 	}
 	if project {
 		// What is left must be orthogonal to the range.
@@ -124,19 +134,37 @@ func (t *trial) solve(b []float64, project bool) error {
 		_, degrees := other.times(slices.Repeat([]float64{1}, t.n))
 		allowed *= floats.Norm(degrees, 2)
 	}
-	if left := floats.Norm(r, 2); !(left <= allowed) {
+	if left := floats.Norm(r, 2); !(left <= allowed) && !(t.floor && t.hopeless(b)) {
 		return fmt.Errorf("the residual is %.3g times what is allowed", left/allowed)
 	}
 	if t.n > denseLimit || t.floor {
 		return nil
 	}
-	for _, null := range t.nullVectors(t.closedClasses()) {
+	for _, null := range t.nullVectors(t.closedClasses(), 4) {
 		floats.Scale(1/floats.Norm(null, 2), null)
 		if along := math.Abs(floats.Dot(null, x)) / floats.Norm(x, 2); along > entryTolerance {
 			return fmt.Errorf("not the least norm: %.3g of x is in the null space", along)
 		}
 	}
 	return nil
+}
+
+// hopeless reports whether merely rounding the true solution leaves a residual as large as b.
+func (t *trial) hopeless(b []float64) bool {
+	var roots []int
+	for _, class := range t.closedClasses() {
+		roots = append(roots, class[0])
+	}
+	if len(roots) > 0 {
+		// Held at a light vertex, a class would look worse than it is.
+		forward := t.system
+		forward.transpose = false
+		for c, null := range forward.nullVectors(t.closedClasses(), len(roots)) {
+			roots[c] = floats.MaxIdx(null)
+		}
+	}
+	_, size := t.times(t.factor(roots).solve(b, t.transpose))
+	return !(0x1p-52*floats.Norm(size, 2) < floats.Norm(b, 2))
 }
 
 func (t *trial) entrywise() error {
@@ -169,7 +197,7 @@ func (t *trial) null() error {
 	if t.n > denseLimit {
 		return t.balanced(x, make([]float64, t.n))
 	}
-	truth := t.nullVectors([][]int{{floats.MaxIdx(x)}})[0]
+	truth := t.nullVectors([][]int{{floats.MaxIdx(x)}}, 1)[0]
 	floats.Scale(1/floats.Sum(truth), truth)
 	return sameEntries(x, truth)
 }

@@ -153,14 +153,14 @@ func (f factors) solve(b []float64, transpose bool) []float64 {
 	return x
 }
 
-// nullVectors returns a null vector of the system's matrix for each of the first few closed classes.
-func (s system) nullVectors(classes [][]int) (vectors [][]float64) {
+// nullVectors returns a null vector of the system's matrix for each of the first count closed classes.
+func (s system) nullVectors(classes [][]int, count int) (vectors [][]float64) {
 	roots := make([]int, len(classes))
 	for c, class := range classes {
 		roots[c] = class[0]
 	}
 	f := s.factor(roots)
-	for _, root := range roots[:min(len(roots), 4)] {
+	for _, root := range roots[:min(len(roots), count)] {
 		b := make([]float64, s.n)
 		for _, e := range s.edges {
 			if s.transpose && e.To == root {

@@ -135,3 +135,11 @@ func (g *Lists) WithoutLoops() Lists {
 	}
 	return c
 }
+
+// Release gives up the arrays, which nothing else may use.
+func (g *Lists) Release() {
+	mem.Release(g.Start)
+	mem.Release(g.Index)
+	mem.Release(g.Value)
+	*g = Lists{}
+}

@@ -1,6 +1,7 @@
 package mem
 
 import (
+	"runtime"
 	"syscall"
 	"unsafe"
 )
@@ -11,11 +12,23 @@ func Advise(p unsafe.Pointer, size int) {
 	if size < adviseFrom {
 		return
 	}
-	const hugePage = 2 << 20
 	lo, hi := uintptr(p)&^(hugePage-1), (uintptr(p)+uintptr(size)+hugePage-1)&^(hugePage-1)
 	// Only a hint: a refusal costs speed and nothing else.
 	_, _, _ = syscall.Syscall(syscall.SYS_MADVISE, lo, hi-lo, syscall.MADV_HUGEPAGE)
 }
 
-// adviseFrom keeps small systems free of system calls.
-const adviseFrom = 128 << 10
+// Discard frees the whole huge pages within the size bytes at p, which must hold no pointers.
+func Discard(p unsafe.Pointer, size int) {
+	if size < 2*hugePage {
+		return
+	}
+	lo, hi := (uintptr(p)+hugePage-1)&^(hugePage-1), (uintptr(p)+uintptr(size))&^(hugePage-1)
+	_, _, _ = syscall.Syscall(syscall.SYS_MADVISE, lo, hi-lo, syscall.MADV_DONTNEED)
+	runtime.KeepAlive(p) // or the collector could hand the pages to someone else first
+}
+
+const (
+	hugePage = 2 << 20
+	// adviseFrom keeps small systems free of system calls.
+	adviseFrom = 128 << 10
+)

@@ -40,3 +40,10 @@ func Clone[T Number](s []T) []T {
 	copy(c, s)
 	return c
 }
+
+// Release hands the memory of s back to the system at once, rather than some time after the next
+// garbage collection. Its contents are lost.
+func Release[T Number](s []T) {
+	var zero T
+	Discard(unsafe.Pointer(unsafe.SliceData(s)), cap(s)*int(unsafe.Sizeof(zero)))
+}
