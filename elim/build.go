@@ -85,11 +85,12 @@ const (
 	edgeBudget = 1.5
 	// Levels with fewer edges than this for each vertex are within the budget anyway.
 	freeDegree = 12
-	// A level is factored densely once n³ is under this many times its edges.
+	// A level is factored densely once n³ is under this many times its edges, on the portable kernels.
 	denseRatio = 300
 	// The default number of Jacobi–Richardson sweeps on a block, after the first step.
 	blockSweeps = 2
-	exactSize   = 9
+	// Bicliques up to this size are exact, and Options.Samples multiplies each of its sides.
+	exactSize = 9
 )
 
 // Build returns the default chain for the Laplacian of w, a strongly connected Eulerian graph.

@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"github.com/dilap/dilap"
+	"github.com/dilap/dilap/csr"
 	"github.com/dilap/dilap/internal/adj"
 	"github.com/dilap/dilap/internal/mem"
 )
@@ -28,7 +29,7 @@ func (p *packer) packLast(position []int32) error {
 			return &MemoryError{p.denseNeed(), limit}
 		}
 		if g.n > maxDense {
-			return fmt.Errorf("elim: %d vertices have weights too small beside the rest to be eliminated in float64", g.n)
+			return fmt.Errorf("elim: %d vertices have weights too small beside the rest to be eliminated in float64: %w", g.n, csr.ErrInput)
 		}
 		// Underflow, or sampling a graph far from Eulerian, can cut vertices off from the root.
 		err := p.factorLast(local, 0)

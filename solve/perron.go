@@ -38,7 +38,10 @@ func Perron(ctx context.Context, a *csr.Matrix, opts Options) (PerronResult, err
 	if err != nil {
 		return PerronResult{}, err
 	}
-	if count != 1 {
+	if count == 0 {
+		return PerronResult{}, inputError("an empty matrix has no Perron value")
+	}
+	if count > 1 {
 		return PerronResult{}, inputError("the matrix is not irreducible: its graph has %d strongly connected components", count)
 	}
 	p, err := perron(ctx, rows, opts, func(lower, upper float64) bool { return upper-lower <= opts.Tolerance*upper })

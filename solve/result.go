@@ -40,7 +40,8 @@ type ConvergenceError struct {
 	Result    Result
 	Tolerance float64
 	// Floor says that rounding is the cause: x is so large beside b that computing b − Lx in
-	// float64 leaves more than the tolerance.
+	// float64 leaves more than the tolerance. If even the least norm is beyond float64, x may
+	// have a part in the null space.
 	Floor bool
 }
 

@@ -181,7 +181,7 @@ func (p *problem) check(x, b []float64, req *Request) error {
 	case len(x) != p.n:
 		return &csr.ShapeError{Name: "x", Got: len(x), Want: p.n}
 	case req.Entrywise && len(p.closed) > 0:
-		return inputError("an entrywise solve needs a nonsingular system, but vertex %d has no path to a leak", p.vertexAt(p.closed[0].lo))
+		return inputError("an entrywise solve needs a nonsingular system, but vertex %d is in a closed class, from which nothing leaks", p.vertexAt(p.closed[0].lo))
 	case req.Guess && !finite(largest(x)):
 		return checkVector("x", x, true)
 	case req.Entrywise:
