@@ -61,3 +61,24 @@ func ExampleFactorDense() {
 	fmt.Println(x)
 	// Output: [0.5 0.25]
 }
+
+// With x[2] = 4 known, Relax solves the rows 2x[0] − x[1] = 0 and −x[0] + 2x[1] − x[2] = −1.
+func ExampleRunner_Relax() {
+	var r dilap.Runner
+	pack := func(in dilap.Rows) *dilap.Matrix {
+		a, err := r.Pack(context.Background(), in)
+		if err != nil {
+			panic(err)
+		}
+		return a
+	}
+	half := []float64{0.5, 0.5}
+	x, b := []float64{0, 0, 4}, []float64{0, -1}
+	r.Relax(x[:2], b, x, make([]float64, 2), dilap.Relaxation{
+		Coupling: pack(dilap.Rows{Cols: 3, Start: []int{0, 0, 1}, Index: []int32{2}, Value: []float64{-1}}),
+		Block:    pack(dilap.Rows{Cols: 2, Start: []int{0, 1, 2}, Index: []int32{1, 0}, Value: []float64{-1, -1}, Diagonal: []float64{2, 2}}),
+		First:    half, Middle: half, Last: half, Sweeps: 30,
+	})
+	fmt.Printf("%.4f\n", x)
+	// Output: [1.0000 2.0000 4.0000]
+}

@@ -129,10 +129,19 @@ func TestWalkReport(t *testing.T) {
 func TestWalkWithoutConvergence(t *testing.T) {
 	workspace(t)
 	call(t, exitOK, "gen poisson2 2500 -o g.mtx")
-	r := call(t, exitConvergence, "pagerank g.mtx --damping 0.999 --method chain --report r.json --max-iterations 2")
-	mention(t, contents(t, "r.json"), `"converged": false`)
-	if rows := len(parseSheet(t, r.stdout).cells(t, "vertex")); rows != 2500 {
-		t.Errorf("the best iterate has %d rows", rows)
+	call(t, exitOK, "gen rough2 2500 -o rough.mtx")
+	for _, line := range []string{"pagerank g.mtx --damping 0.999", "stationary rough.mtx", "hitting rough.mtx --to 1"} {
+		t.Run(line, func(t *testing.T) {
+			r := call(t, exitConvergence, line+" --method chain --report r.json --max-iterations 2")
+			mention(t, r.stderr, "--max-iterations")
+			mention(t, contents(t, "r.json"), `"converged": false`)
+			if rows := len(parseSheet(t, r.stdout).cells(t, "vertex")); rows != 2500 {
+				t.Errorf("the best iterate has %d rows", rows)
+			}
+		})
+	}
+	for _, line := range []string{"stationary rough.mtx", "hitting rough.mtx --to 1"} {
+		mention(t, call(t, exitConvergence, line+" --tol 1e-30").stderr, "rounding floor")
 	}
 }
 
