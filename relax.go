@@ -1,6 +1,7 @@
 package dilap
 
 // Relaxation describes Jacobi–Richardson, from zero, on one block row of a larger matrix.
+// [Runner.Relax] runs it.
 type Relaxation struct {
 	// Coupling holds the entries outside the block, and Block the square block itself.
 	// Either may be nil; without a Block there are no sweeps.

@@ -48,7 +48,7 @@ func (r *Runner) Begin(threads, width int) {
 	r.wide = width == Lanes
 }
 
-// End closes the stretch of work and returns once every helper thread has gone.
+// End closes the stretch of work and returns once its other threads have gone.
 // The Runner is back on one thread at width 1, and can begin again.
 func (r *Runner) End() {
 	r.team.End()

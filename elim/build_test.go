@@ -258,23 +258,3 @@ func TestBuildAllocatesWithinItsLimit(t *testing.T) {
 		}
 	}
 }
-
-func ExampleBuild() {
-	// A directed cycle is Eulerian.
-	w, err := csr.FromEdges(4, []csr.Edge{
-		{From: 0, To: 1, Weight: 1}, {From: 1, To: 2, Weight: 1}, {From: 2, To: 3, Weight: 1}, {From: 3, To: 0, Weight: 1},
-	})
-	if err != nil {
-		panic(err)
-	}
-	chain, err := elim.Build(context.Background(), w, elim.Options{})
-	if err != nil {
-		panic(err)
-	}
-	x := make([]float64, chain.Len())
-	if err := chain.Precondition(x, []float64{1, 0, -1, 0}); err != nil {
-		panic(err)
-	}
-	fmt.Printf("%d level, x = %.2f\n", len(chain.Levels()), x)
-	// Output: 1 level, x = [0.50 0.50 -0.50 -0.50]
-}

@@ -95,11 +95,11 @@ func BenchmarkPaperTable(b *testing.B) {
 			n     int
 			delta float64
 		}{{"eddies3", 1000, 0.1}, {"expander", 1000, 0.1}, {"vortex2", 2500, 1}} {
-			w, opt := paperGraph(c.name, c.n), PaperOptions{Delta: c.delta, KeepGraphs: true}
+			w, opts := paperGraph(c.name, c.n), PaperOptions{Delta: c.delta, KeepGraphs: true}
 			start := time.Now()
-			chain := approxtest.Must(BuildPaper(ctx, w, opt))
+			chain := approxtest.Must(BuildPaper(ctx, w, opts))
 			took, worst, edges := time.Since(start), 0.0, 0
-			for _, level := range approxtest.Must(CheckChain(ctx, w, chain, opt)).Levels {
+			for _, level := range approxtest.Must(CheckChain(ctx, w, chain, opts)).Levels {
 				worst, edges = max(worst, level.Delta/level.Allowed*c.delta), edges+level.Edges
 			}
 			row("`BuildPaper`", fmt.Sprintf("`%s`, %d", c.name, c.n), c.delta, worst, w.NNZ(), edges, took)

@@ -16,8 +16,8 @@ import (
 // FindBlock returns, in increasing order, at least n/(16(1+α)) vertices of a strongly connected
 // Eulerian graph on which its Laplacian is α-RCDD. It is the paper's FindRCDDBlock. A single
 // vertex has no such block, and gives an empty one. Of the options it reads Alpha and Seed.
-func FindBlock(ctx context.Context, w *csr.Matrix, opt PaperOptions) ([]int, error) {
-	r, w, err := startPaper(ctx, w, opt)
+func FindBlock(ctx context.Context, w *csr.Matrix, opts PaperOptions) ([]int, error) {
+	r, w, err := startPaper(ctx, w, opts)
 	if err != nil {
 		return nil, err
 	}

@@ -25,8 +25,8 @@ const (
 // δ′/(1−δ′) times its own symmetric part, and blocks are solved by Jacobi–Richardson with step ½.
 // The chain is accurate enough for plain preconditioned Richardson iteration. See
 // PaperOptions.Strict for large graphs.
-func BuildPaper(ctx context.Context, w *csr.Matrix, opt PaperOptions) (*Chain, error) {
-	r, w, err := startPaper(ctx, w, opt)
+func BuildPaper(ctx context.Context, w *csr.Matrix, opts PaperOptions) (*Chain, error) {
+	r, w, err := startPaper(ctx, w, opts)
 	if err != nil {
 		return nil, err
 	}

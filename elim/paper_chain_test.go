@@ -30,9 +30,9 @@ func TestPaperChainMeetsTheDefinition(t *testing.T) {
 	}
 	for name, w := range graphs {
 		for _, delta := range []float64{0.1, 1} {
-			opt := PaperOptions{Delta: delta, KeepGraphs: true}
-			chain := approxtest.Must(BuildPaper(t.Context(), w, opt))
-			check := approxtest.Must(CheckChain(t.Context(), w, chain, opt))
+			opts := PaperOptions{Delta: delta, KeepGraphs: true}
+			chain := approxtest.Must(BuildPaper(t.Context(), w, opts))
+			check := approxtest.Must(CheckChain(t.Context(), w, chain, opts))
 			if !check.OK() || len(check.Levels) < 2 {
 				t.Errorf("%s, δ = %g: %+v", name, delta, check)
 			}
@@ -60,8 +60,8 @@ func TestPaperChainMeetsTheDefinition(t *testing.T) {
 }
 
 func TestCheckChainSeesEachFailure(t *testing.T) {
-	w, opt := paperGraph("poisson2", 200), PaperOptions{KeepGraphs: true}
-	good := approxtest.Must(BuildPaper(t.Context(), w, opt))
+	w, opts := paperGraph("poisson2", 200), PaperOptions{KeepGraphs: true}
+	good := approxtest.Must(BuildPaper(t.Context(), w, opts))
 	lighter := slices.Clone(good.graphs)
 	last := approx.Lists(lighter[len(lighter)-1])
 	shrink := 1 - 0.5*levelError(0.1, len(lighter))
@@ -70,14 +70,14 @@ func TestCheckChainSeesEachFailure(t *testing.T) {
 	for i, c := range []struct {
 		w     *csr.Matrix
 		chain *Chain
-		opt   PaperOptions
+		opts  PaperOptions
 	}{
-		{w, &Chain{graphs: good.graphs[:1]}, opt},
-		{wide, approxtest.Must(BuildPaper(t.Context(), wide, opt)), PaperOptions{Alpha: 9}},
+		{w, &Chain{graphs: good.graphs[:1]}, opts},
+		{wide, approxtest.Must(BuildPaper(t.Context(), wide, opts)), PaperOptions{Alpha: 9}},
 		{w, good, PaperOptions{Delta: 0.01}},
-		{w, &Chain{graphs: lighter, blocks: good.blocks}, opt},
+		{w, &Chain{graphs: lighter, blocks: good.blocks}, opts},
 	} {
-		got := approxtest.Must(CheckChain(t.Context(), c.w, c.chain, c.opt))
+		got := approxtest.Must(CheckChain(t.Context(), c.w, c.chain, c.opts))
 		want := []bool{i != 0, i != 1, i != 2, i != 3}
 		if got.OK() || !slices.Equal([]bool{got.Shrinks, got.Dominant, got.Approximates, got.Covers}, want) {
 			t.Errorf("want only condition %d to fail, got %+v", i+1, got)
@@ -96,8 +96,8 @@ func TestCheckChainMeasuresTheDefaultChain(t *testing.T) {
 
 // The errors of these levels are nearly multiples of U, a hard case for the Lanczos estimate.
 func TestCheckChainOnLargeLevels(t *testing.T) {
-	w, opt := paperGraph("eddies2", 900), PaperOptions{KeepGraphs: true}
-	got := approxtest.Must(CheckChain(t.Context(), w, approxtest.Must(BuildPaper(t.Context(), w, opt)), opt))
+	w, opts := paperGraph("eddies2", 900), PaperOptions{KeepGraphs: true}
+	got := approxtest.Must(CheckChain(t.Context(), w, approxtest.Must(BuildPaper(t.Context(), w, opts)), opts))
 	for i, level := range got.Levels {
 		if pad := 1 / (30*float64((i+1)*(i+1)) - 1); !got.OK() || math.Abs(level.Delta/pad-1) > 0.2 {
 			t.Errorf("level %d: got %+v, want about the padding, %g", i+1, level, pad)

@@ -33,11 +33,11 @@ type LevelCheck struct {
 // OK reports whether all four conditions hold.
 func (c ChainCheck) OK() bool { return c.Shrinks && c.Dominant && c.Approximates && c.Covers }
 
-// CheckChain measures a chain of w against the paper's definition, for the Alpha and Delta of opt.
+// CheckChain measures a chain of w against the paper's definition, for the Alpha and Delta of opts.
 // The chain may come from Build or BuildPaper, and must have been built with KeepGraphs.
-func CheckChain(ctx context.Context, w *csr.Matrix, chain *Chain, opt PaperOptions) (ChainCheck, error) {
+func CheckChain(ctx context.Context, w *csr.Matrix, chain *Chain, opts PaperOptions) (ChainCheck, error) {
 	const rounding = 1e-9
-	r, w, err := startPaper(ctx, w, opt)
+	r, w, err := startPaper(ctx, w, opts)
 	if err != nil {
 		return ChainCheck{}, err
 	}

@@ -24,12 +24,12 @@ func twoWayRing(n int) *csr.Matrix {
 
 func ExampleBuildPaper() {
 	ctx, w := context.Background(), twoWayRing(300)
-	opt := elim.PaperOptions{Delta: 0.1, KeepGraphs: true}
-	chain, err := elim.BuildPaper(ctx, w, opt)
+	opts := elim.PaperOptions{Delta: 0.1, KeepGraphs: true}
+	chain, err := elim.BuildPaper(ctx, w, opts)
 	if err != nil {
 		log.Fatal(err)
 	}
-	check, err := elim.CheckChain(ctx, w, chain, opt)
+	check, err := elim.CheckChain(ctx, w, chain, opts)
 	if err != nil {
 		log.Fatal(err)
 	}

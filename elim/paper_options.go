@@ -31,8 +31,8 @@ type PaperOptions struct {
 	Strict bool
 	// Oracle sparsifies; nil means sparsify.ShortCycles.
 	Oracle  sparsify.Oracle
-	Seed    uint64
-	Threads int // 0 means GOMAXPROCS; the result does not depend on it
+	Seed    uint64 // fixes the random samples
+	Threads int    // 0 means GOMAXPROCS; the result does not depend on it
 	// MemoryLimit bounds the estimated working memory, in bytes; 0 means 8 GiB.
 	MemoryLimit int64
 	// KeepGraphs keeps the graph and block of each level, which CheckChain needs.
@@ -72,8 +72,8 @@ type paperRun struct {
 }
 
 // startPaper checks the options and the graph, and returns the graph without its self-loops.
-func startPaper(ctx context.Context, w *csr.Matrix, opt PaperOptions) (*paperRun, *csr.Matrix, error) {
-	opt, err := opt.resolve()
+func startPaper(ctx context.Context, w *csr.Matrix, opts PaperOptions) (*paperRun, *csr.Matrix, error) {
+	opts, err := opts.resolve()
 	if err != nil {
 		return nil, nil, err
 	}
@@ -89,7 +89,7 @@ func startPaper(ctx context.Context, w *csr.Matrix, opt PaperOptions) (*paperRun
 		return nil, nil, fmt.Errorf("elim: the graph has %d strongly connected components, want 1: %w", count, csr.ErrInput)
 	}
 	w, err = approx.Adopt(approx.Filter(g, func(u, v int) bool { return u != v }))
-	return &paperRun{PaperOptions: opt, seeds: rng.New(opt.Seed, 0)}, w, cmp.Or(err, ctx.Err())
+	return &paperRun{PaperOptions: opts, seeds: rng.New(opts.Seed, 0)}, w, cmp.Or(err, ctx.Err())
 }
 
 // sparsify runs the oracle on w, keeping the degrees inside block too.

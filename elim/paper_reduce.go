@@ -13,9 +13,9 @@ import (
 // any set of vertices: the Kron reduction of a directed network. Vertex i of the result is keep[i].
 // It eliminates the others block by block with SparseSchur, measures the error by SchurDistance,
 // and starts again with finer samples until that is at most δ.
-func Reduce(ctx context.Context, w *csr.Matrix, keep []int, opt PaperOptions) (sparsify.Result, error) {
+func Reduce(ctx context.Context, w *csr.Matrix, keep []int, opts PaperOptions) (sparsify.Result, error) {
 	const attempts = 6
-	r, w, err := startPaper(ctx, w, opt)
+	r, w, err := startPaper(ctx, w, opts)
 	if err != nil {
 		return sparsify.Result{}, err
 	}

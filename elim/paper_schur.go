@@ -17,9 +17,9 @@ import (
 // doubles the Schur complement. The vertices of F keep their degrees, counting the self-loops that
 // they gain. With eps = 0 the result is exact; otherwise each round is sampled to the error eps.
 // The options Delta and Rounds are not used.
-func EliminatePartially(ctx context.Context, w *csr.Matrix, block []int, rounds int, eps float64, opt PaperOptions) (*csr.Matrix, error) {
-	opt.Rounds = rounds
-	r, w, err := startPaper(ctx, w, opt)
+func EliminatePartially(ctx context.Context, w *csr.Matrix, block []int, rounds int, eps float64, opts PaperOptions) (*csr.Matrix, error) {
+	opts.Rounds = rounds
+	r, w, err := startPaper(ctx, w, opts)
 	if err != nil {
 		return nil, err
 	}
@@ -41,8 +41,8 @@ func EliminatePartially(ctx context.Context, w *csr.Matrix, block []int, rounds 
 // SparseSchur eliminates an α-RCDD block from a strongly connected Eulerian graph. It returns an
 // Eulerian graph on the other vertices, in their order, that is with high probability within δ of
 // the Schur complement, in the sense of SchurDistance. It does not measure that; Reduce does.
-func SparseSchur(ctx context.Context, w *csr.Matrix, block []int, opt PaperOptions) (*csr.Matrix, error) {
-	r, w, err := startPaper(ctx, w, opt)
+func SparseSchur(ctx context.Context, w *csr.Matrix, block []int, opts PaperOptions) (*csr.Matrix, error) {
+	r, w, err := startPaper(ctx, w, opts)
 	if err != nil {
 		return nil, err
 	}

@@ -127,8 +127,8 @@ func rowsOf(lines []line, d Delimiter) []row {
 const mostTitles = 20
 
 // findHeader returns which row holds the column names, or -1. Rows above it are titles.
-func findHeader(rows []row, opt Options) int {
-	if opt.Header == No || len(rows) == 0 {
+func findHeader(rows []row, opts Options) int {
+	if opts.Header == No || len(rows) == 0 {
 		return -1
 	}
 	top := rows[:min(len(rows), mostTitles)]
@@ -137,7 +137,7 @@ func findHeader(rows []row, opt Options) int {
 		if len(r.fields) > 1 && allNumbers(r.fields) {
 			break
 		}
-		if (r.namesEnds() || r.holds(opt.Source) && r.holds(opt.Target)) && (len(r.fields) <= width+1 || opt.Delimiter != Space) {
+		if (r.namesEnds() || r.holds(opts.Source) && r.holds(opts.Target)) && (len(r.fields) <= width+1 || opts.Delimiter != Space) {
 			// Pass over a title such as "From A to B", and a later edge such as "source sink 3".
 			if k+1 < len(top) && top[k+1].namesEnds() || k > 0 && r.hasNumber() && sameShape(r, top[0]) {
 				continue
@@ -151,7 +151,7 @@ func findHeader(rows []row, opt Options) int {
 		!slices.ContainsFunc(rows[first:], func(r row) bool { return !r.hasNumber() }) {
 		return first - 1
 	}
-	if opt.Header == Yes {
+	if opts.Header == Yes {
 		return 0
 	}
 	return -1
@@ -210,9 +210,9 @@ func (c *columns) choose(p *parser, data []row, header int) (err error) {
 		role       role
 		at         *int
 	}{
-		{"--source", p.opt.Source, sourceRole, &c.source},
-		{"--target", p.opt.Target, targetRole, &c.target},
-		{"--weight", p.opt.Weight, weightRole, &c.weight},
+		{"--source", p.opts.Source, sourceRole, &c.source},
+		{"--target", p.opts.Target, targetRole, &c.target},
+		{"--weight", p.opts.Weight, weightRole, &c.weight},
 	}
 	taken := func(i int) bool { return i == c.source || i == c.target || i == c.weight }
 	for _, part := range parts {
@@ -253,7 +253,7 @@ func (c *columns) choose(p *parser, data []row, header int) (err error) {
 	if guessed && c.names != nil {
 		p.warn("line %d was read as a header, with edges from %s to %s; --source and --target choose other columns, and --header no makes the line an edge", header, c.heading(c.source), c.heading(c.target))
 	}
-	if c.weight < 0 && p.opt.Weight == "" {
+	if c.weight < 0 && p.opts.Weight == "" {
 		err = c.guessWeight(p, data, header, taken)
 	}
 	return err

@@ -28,7 +28,7 @@ func parseProblem(fields [][]byte) ([]int64, bool) {
 
 // readDIMACS reads arcs "a u v weight" and undirected edges "e u v".
 func (p *parser) readDIMACS() error {
-	d := p.opt.Delimiter
+	d := p.opts.Delimiter
 	fields, ok := p.nextWords(d)
 	for ok && isDIMACSComment(fields[0]) {
 		fields, ok = p.nextWords(d)
@@ -71,7 +71,7 @@ func (p *parser) readDIMACS() error {
 			return p.errorf("%s has too few fields", show(join(fields)))
 		case tag[0] != f.tag || len(fields) != width:
 			return p.errorf("%s is not of the same form as the edges before it", show(join(fields)))
-		case width > 4 && problem != "min" && p.opt.Weight == "":
+		case width > 4 && problem != "min" && p.opts.Weight == "":
 			return p.errorf("%s has several values: choose one by its field number, as in --weight 4", show(join(fields)))
 		}
 		var value []byte
@@ -95,19 +95,19 @@ func (p *parser) readDIMACS() error {
 
 // dimacsWeight returns the field of an arc that holds its weight.
 func (p *parser) dimacsWeight(problem string) (int, error) {
-	p.choices = p.opt.Source == "" && p.opt.Target == ""
+	p.choices = p.opts.Source == "" && p.opts.Target == ""
 	names, column := []string{"a", "source", "target", "weight"}, 3
 	if problem == "min" {
 		names, column = []string{"a", "source", "target", "low", "capacity", "cost"}, 4
 	}
-	if p.opt.Weight != "" && p.opt.Weight != none {
-		column, err := findColumn("--weight", p.opt.Weight, names, 16)
+	if p.opts.Weight != "" && p.opts.Weight != none {
+		column, err := findColumn("--weight", p.opts.Weight, names, 16)
 		if err == nil && column < 3 {
-			err = errorAt(0, "--weight %s is not one of an arc's values", p.opt.Weight)
+			err = errorAt(0, "--weight %s is not one of an arc's values", p.opts.Weight)
 		}
 		return column, err
 	}
-	if problem == "min" && p.opt.Weight == "" {
+	if problem == "min" && p.opts.Weight == "" {
 		p.note("the weights are the capacities; --weight cost chooses the costs")
 	}
 	return column, nil

@@ -53,7 +53,7 @@ func (p *parser) readEdges() error {
 		return err
 	}
 	fast := plainLines{
-		sep: p.opt.Delimiter.char(), rows: math.MaxInt32, cols: math.MaxInt32, most: p.opt.MaxEdges,
+		sep: p.opts.Delimiter.char(), rows: math.MaxInt32, cols: math.MaxInt32, most: p.opts.MaxEdges,
 		valued: e.weight == 2, signed: p.signed(), ignoreRest: e.ragged,
 	}
 	plain := e.source == 0 && e.target == 1 && !e.braces && (e.weight < 0 || e.weight == 2) && (e.ragged || e.width == max(2, e.weight+1))
@@ -87,7 +87,7 @@ func (e *edgeList) readPreamble() (declared []int64, err error) {
 	l := e.konect()
 	if l == nil {
 		for _, l := range e.ahead {
-			if snapSymmetric.Match(l.text) && !e.opt.Undirected {
+			if snapSymmetric.Match(l.text) && !e.opts.Undirected {
 				e.warn("line %d calls the graph undirected, but each line was read as one direction; if each edge is listed once, use --undirected", l.number)
 			}
 		}
@@ -99,7 +99,7 @@ func (e *edgeList) readPreamble() (declared []int64, err error) {
 		e.mirror = 1
 		e.note("each edge stands for both directions")
 	case "bip":
-		if e.opt.Format == AutoFormat {
+		if e.opts.Format == AutoFormat {
 			return nil, errorAt(l.number, "the graph is bipartite, so a number means one vertex in the first column and another in the second; --format edges reads them as the same vertex")
 		}
 		return nil, nil
@@ -117,17 +117,17 @@ func (e *edgeList) readPreamble() (declared []int64, err error) {
 
 // layOut finds the header and the columns, and skips to the first edge.
 func (e *edgeList) layOut() error {
-	d := e.opt.Delimiter
+	d := e.opts.Delimiter
 	rows := rowsOf(e.delimiterSample(), d)
 	if d == Tab && len(rows) > 0 && !rows[0].namesEnds() && alignedByTabs(rows) {
-		d, e.opt.Delimiter = Space, Space
+		d, e.opts.Delimiter = Space, Space
 		rows = rowsOf(e.delimiterSample(), d)
 	}
 	e.source, e.target, e.weight, e.width = 0, 1, -1, 2
 	if len(rows) == 0 {
 		return nil
 	}
-	if k := findHeader(rows, e.opt); k >= 0 {
+	if k := findHeader(rows, e.opts); k >= 0 {
 		head := rows[k]
 		e.header, e.headed = head.number, true
 		if !allNumbers(head.fields) {
@@ -138,7 +138,7 @@ func (e *edgeList) layOut() error {
 			return errorAt(head.number, "the file has a header but no edges; if this line is an edge, use --header no")
 		}
 	}
-	if k := countTitles(rows, d); k > 0 && !e.headed && e.opt.Header == Auto {
+	if k := countTitles(rows, d); k > 0 && !e.headed && e.opts.Header == AutoChoice {
 		e.warn("line %d, %s, was skipped as a title; if it is data, use --header no", rows[k-1].number, show(join(rows[k-1].fields)))
 		e.skipThrough(rows[k-1].number)
 		rows = rows[k:]
@@ -152,10 +152,10 @@ func (e *edgeList) layOut() error {
 	}
 	if e.names == nil {
 		e.takeCommentedHeader()
-		e.ragged = e.ragged || e.opt.Weight != ""
+		e.ragged = e.ragged || e.opts.Weight != ""
 	}
-	if e.konect() != nil && e.opt.Weight == "" && e.width > 2 {
-		e.opt.Weight = "3" // a fourth column is a time
+	if e.konect() != nil && e.opts.Weight == "" && e.width > 2 {
+		e.opts.Weight = "3" // a fourth column is a time
 	}
 	if err := e.choose(e.parser, rows, e.header); err != nil {
 		return err
@@ -214,11 +214,11 @@ func (e *edgeList) takeCommentedHeader() {
 			last = l
 		}
 	}
-	for _, d := range []Delimiter{e.opt.Delimiter, Space, Comma} {
+	for _, d := range []Delimiter{e.opts.Delimiter, Space, Comma} {
 		r := row{last.number, fieldsOf(bytes.TrimLeft(last.text, "#% \t"), d)}
-		if len(r.fields) == e.width && (r.namesEnds() || r.holds(e.opt.Weight) && e.opt.Weight != none) {
+		if len(r.fields) == e.width && (r.namesEnds() || r.holds(e.opts.Weight) && e.opts.Weight != none) {
 			e.names, e.header = r.names(), r.number
-			if e.opt.Comment == "" && !e.isComment(trim(last.text)) {
+			if e.opts.Comment == "" && !e.isComment(trim(last.text)) {
 				e.ahead = slices.DeleteFunc(e.ahead, func(l line) bool { return l.number == last.number })
 			}
 			return
@@ -231,7 +231,7 @@ func (e *edgeList) survey(rows []row) {
 	e.numbered = true
 	for _, r := range rows {
 		for i, f := range r.fields {
-			if i != e.source && i != e.target && lower(f) == "undirected" && !e.opt.Undirected {
+			if i != e.source && i != e.target && lower(f) == "undirected" && !e.opts.Undirected {
 				e.warn("line %d calls its edge undirected, but each line was read as one direction; --undirected takes all in both", r.number)
 			}
 		}
@@ -239,7 +239,7 @@ func (e *edgeList) survey(rows []row) {
 			e.numbered = e.numbered && isNumber(r.fields[e.source]) && isNumber(r.fields[e.target])
 		}
 	}
-	for _, r := range rowsOf(e.sample(), e.opt.Delimiter) {
+	for _, r := range rowsOf(e.sample(), e.opts.Delimiter) {
 		if i := max(e.source, e.target); len(r.fields) == e.width && len(r.fields[i]) > 1 && marked(r.fields[i]) {
 			e.marks = append(e.marks, r.fields[i][0])
 		}
@@ -258,7 +258,7 @@ func (e *edgeList) isEdge(fields [][]byte) bool {
 	if _, seen := e.naming.index[string(name)]; seen || percentCode.Match(name) || slices.Contains(e.marks, name[0]) {
 		return true
 	}
-	if e.numbered || e.opt.Delimiter == Space && e.entries.count == 0 && e.weight < 0 {
+	if e.numbered || e.opts.Delimiter == Space && e.entries.count == 0 && e.weight < 0 {
 		e.warn("line %d was read as a comment; if %s is a vertex, use --comment none", e.number, show(name))
 		return false
 	}
@@ -303,7 +303,7 @@ func (e *edgeList) addEdge(fields [][]byte) error {
 
 // attribute returns the weight in NetworkX's {'weight': 2.5}, or nil.
 func (e *edgeList) attribute(text []byte) []byte {
-	want := strings.ToLower(e.opt.Weight)
+	want := strings.ToLower(e.opts.Weight)
 	if want == "" {
 		want = "weight"
 	}
@@ -312,7 +312,7 @@ func (e *edgeList) attribute(text []byte) []byte {
 			return match[2]
 		}
 	}
-	if want != none && len(text) > len("{}") || want != none && e.opt.Weight != "" {
+	if want != none && len(text) > len("{}") || want != none && e.opts.Weight != "" {
 		e.warn("line %d has no attribute %q, so its weight is 1; --weight names the attribute", e.number, want)
 	}
 	return nil

@@ -90,3 +90,36 @@ func ExampleWriteMatrixMarket() {
 	// 2 2 1
 	// 1 2 0.5
 }
+
+func ExampleReadVectorsFile() {
+	g, err := graphio.ReadFile("../examples/town.csv", graphio.Options{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	b, err := graphio.ReadVectorsFile("../examples/supply.txt", g.Vertices, graphio.Options{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(b.Notes[0])
+	// Output: 3 of the 6 vertices are listed, and the others get 0
+}
+
+func ExampleNamed() {
+	v, err := graphio.Named([]string{"Oslo", "Bergen"})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(v.Index("Bergen"))
+	// Output: 1 true
+}
+
+func ExampleNumbered() {
+	v := graphio.Numbered(3, 1)
+	fmt.Println(v.Name(0), v.Name(2))
+	// Output: 1 3
+}
+
+func ExampleCell() {
+	fmt.Println(graphio.Cell("Oslo"), graphio.Cell("=1+1"))
+	// Output: Oslo '=1+1
+}

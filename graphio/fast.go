@@ -57,7 +57,7 @@ func (s *scanner) readPlain(t *triplets, f *plainLines) {
 			for isBlank(buf[p]) {
 				p++
 			}
-			if buf[p] != '\n' || p-s.pos > s.opt.MaxLine {
+			if buf[p] != '\n' || p-s.pos > s.opts.MaxLine {
 				return
 			}
 			t.add(int32(i), int32(j), x)

@@ -96,7 +96,7 @@ func (s *scanner) record(text []byte, d Delimiter) ([][]byte, error) {
 		if !ok || s.number-first > mostLines {
 			return nil, errorAt(first, "a quote is never closed")
 		}
-		if text = append(append(text, '\n'), more...); len(text) > s.opt.MaxLine {
+		if text = append(append(text, '\n'), more...); len(text) > s.opts.MaxLine {
 			return nil, s.tooLong(first)
 		}
 	}
@@ -133,7 +133,7 @@ func (s *scanner) nextWords(d Delimiter) ([][]byte, bool) {
 // delimiter returns the one that Options or a spreadsheet's "sep=" line names, or else the one
 // that most of the sampled lines hold.
 func (s *scanner) delimiter(lines []line) Delimiter {
-	d := s.opt.Delimiter
+	d := s.opts.Delimiter
 	if len(s.ahead) > 0 {
 		name, ok := strings.CutPrefix(strings.Trim(string(s.ahead[0].text), `" `), "sep=")
 		var named Delimiter
@@ -147,7 +147,7 @@ func (s *scanner) delimiter(lines []line) Delimiter {
 	if d == AutoDelimiter {
 		d = guessDelimiter(lines)
 	}
-	s.opt.Delimiter = d
+	s.opts.Delimiter = d
 	return d
 }
 

@@ -34,13 +34,13 @@ func failed(t *testing.T, err error) bool {
 	return err != nil
 }
 
-func checkRead(t *testing.T, data []byte, opt Options) {
-	g, err := Read(bytes.NewReader(data), opt)
+func checkRead(t *testing.T, data []byte, opts Options) {
+	g, err := Read(bytes.NewReader(data), opts)
 	if failed(t, err) {
 		return
 	}
 	rows, cols := g.Dims()
-	if max(rows, cols) > opt.MaxVertices || g.NumEntries() > opt.MaxEdges {
+	if max(rows, cols) > opts.MaxVertices || g.NumEntries() > opts.MaxEdges {
 		t.Fatalf("%d×%d with %d entries is past the limits", rows, cols, g.NumEntries())
 	}
 	for e := range g.Entries() {
@@ -62,7 +62,7 @@ func checkRead(t *testing.T, data []byte, opt Options) {
 
 func fuzzFormat(f *testing.F, format Format) {
 	for _, c := range readable {
-		if g, err := Read(strings.NewReader(c.text), c.opt); err == nil && (format == AutoFormat || g.Format == format) {
+		if g, err := Read(strings.NewReader(c.text), c.opts); err == nil && (format == AutoFormat || g.Format == format) {
 			f.Add([]byte(c.text), uint16(0))
 		}
 	}
@@ -72,9 +72,9 @@ func fuzzFormat(f *testing.F, format Format) {
 		}
 	}
 	f.Fuzz(func(t *testing.T, data []byte, bits uint16) {
-		opt := fuzzOptions(bits)
-		opt.Format = format
-		checkRead(t, data, opt)
+		opts := fuzzOptions(bits)
+		opts.Format = format
+		checkRead(t, data, opts)
 	})
 }
 
@@ -122,10 +122,10 @@ func FuzzNPZ(f *testing.F) {
 			_, _ = w.Write(content) // a bytes.Buffer does not fail
 		}
 		_ = z.Close()
-		opt := fuzzOptions(0)
-		opt.Format = NPZ
-		checkRead(t, b.Bytes(), opt)
-		checkRead(t, data, opt)
+		opts := fuzzOptions(0)
+		opts.Format = NPZ
+		checkRead(t, b.Bytes(), opts)
+		checkRead(t, data, opts)
 	})
 }
 
@@ -140,9 +140,9 @@ func FuzzPlainLines(f *testing.F) {
 		if strings.ContainsAny(text, "\r\n") {
 			t.Skip()
 		}
-		opt := Options{Format: EdgeList, Delimiter: Space, Header: No, Comment: "#"}
-		early, _, earlyErr := render(strings.NewReader(filler[:600]+text+"\n"), opt)
-		late, _, lateErr := render(strings.NewReader(filler+text+"\n"), opt)
+		opts := Options{Format: EdgeList, Delimiter: Space, Header: No, Comment: "#"}
+		early, _, earlyErr := render(strings.NewReader(filler[:600]+text+"\n"), opts)
+		late, _, lateErr := render(strings.NewReader(filler+text+"\n"), opts)
 		if early != late || (earlyErr == nil) != (lateErr == nil) {
 			t.Fatalf("%q, %v differs from %q, %v", early, earlyErr, late, lateErr)
 		}

@@ -58,7 +58,7 @@ func parseBanner(l *line) (h mtxHeader, err error) {
 }
 
 func (p *parser) readMatrixMarket() (err error) {
-	h, d := mtxHeader{field: "real", symmetry: "general"}, p.opt.Delimiter
+	h, d := mtxHeader{field: "real", symmetry: "general"}, p.opts.Delimiter
 	if l := p.banner(); l != nil {
 		if h, err = parseBanner(l); err != nil {
 			return err

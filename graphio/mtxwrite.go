@@ -51,29 +51,29 @@ type MatrixMarketOptions struct {
 }
 
 // WriteMatrixMarket writes m with numbers that read back to the same bits. It writes nothing
-// if m lacks the symmetry or the whole numbers that opt asks for.
-func WriteMatrixMarket(w io.Writer, m *csr.Matrix, opt MatrixMarketOptions) error {
-	count, err := opt.check(m)
+// if m lacks the symmetry or the whole numbers that opts asks for.
+func WriteMatrixMarket(w io.Writer, m *csr.Matrix, opts MatrixMarketOptions) error {
+	count, err := opts.check(m)
 	if err != nil {
 		return err
 	}
 	rows, cols := m.Dims()
 	layout, size := "coordinate", fmt.Sprintln(rows, cols, count)
-	if opt.Array {
+	if opts.Array {
 		layout, size = "array", fmt.Sprintln(rows, cols)
 	}
-	text := fmt.Appendf(nil, "%%%%MatrixMarket matrix %s %s %s\n", layout, opt.Field, opt.Symmetry)
-	for comment := range strings.FieldsFuncSeq(opt.Comment, func(r rune) bool { return r == '\n' || r == '\r' }) {
+	text := fmt.Appendf(nil, "%%%%MatrixMarket matrix %s %s %s\n", layout, opts.Field, opts.Symmetry)
+	for comment := range strings.FieldsFuncSeq(opts.Comment, func(r rune) bool { return r == '\n' || r == '\r' }) {
 		text = fmt.Appendf(text, "%% %s\n", comment)
 	}
 	out := bufio.NewWriterSize(w, 64<<10)
 	if _, err = out.Write(append(text, size...)); err != nil {
 		return err
 	}
-	if opt.Array {
-		err = opt.writeArray(out, m)
+	if opts.Array {
+		err = opts.writeArray(out, m)
 	} else {
-		err = opt.writeCoordinates(out, m)
+		err = opts.writeCoordinates(out, m)
 	}
 	if err != nil {
 		return err

@@ -116,7 +116,7 @@ func (n *naming) settle() (v Vertices, err error) {
 		}
 	}
 	first := n.firstText
-	if numeric == len(n.names) && n.opt.Format == AutoFormat && !n.headed && strings.ContainsAny(string(first.text), ".,") {
+	if numeric == len(n.names) && n.opts.Format == AutoFormat && !n.headed && strings.ContainsAny(string(first.text), ".,") {
 		return v, errorAt(first.number, "the vertex %s is a fraction: use --format dense if the file is a full matrix, --source and --target if other columns hold the vertices, or --format edges to take it as a name", show(first.text))
 	}
 	if 2*whole > len(n.names) {

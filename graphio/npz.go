@@ -45,10 +45,10 @@ func (p *parser) readNPZ(stream io.Reader, whole *io.SectionReader) error {
 	if err != nil && !errors.Is(err, zip.ErrInsecurePath) {
 		return errorAt(0, "this is not a whole .npz file: %v", err)
 	}
-	a, left := archive{}, uint64(p.opt.MaxBytes)
+	a, left := archive{}, uint64(p.opts.MaxBytes)
 	for _, f := range z.File {
 		if f.UncompressedSize64 > left {
-			return tooLarge(p.opt.MaxBytes)
+			return tooLarge(p.opts.MaxBytes)
 		}
 		left -= f.UncompressedSize64
 		a[f.Name] = f

@@ -154,7 +154,7 @@ func (s *scanner) value(field []byte) (float64, error) {
 	case math.IsNaN(x):
 		return 0, s.errorf("%s %v", show(field), errSyntax)
 	case shown == DecimalPoint && n.point == 0:
-		if n.point = s.number; s.opt.Delimiter == Semicolon && eitherMark.Match(field) {
+		if n.point = s.number; s.opts.Delimiter == Semicolon && eitherMark.Match(field) {
 			n.grouping = bytes.Clone(field)
 		}
 	case shown == DecimalPoint && n.grouping != nil && !eitherMark.Match(field):
@@ -183,7 +183,7 @@ func (s *scanner) finish() error {
 		return errorAt(n.comma, "the comma in %s seems decimal, but line %d has a decimal point: --decimal point or --decimal comma says which mark is decimal, and which groups thousands", show(n.doubt.text), n.point)
 	case n.sure:
 		s.note("read with decimal commas")
-	case s.opt.Delimiter == Semicolon:
+	case s.opts.Delimiter == Semicolon:
 		s.warn("line %d: the comma in %s was read as decimal; if it groups thousands, use --decimal point", n.comma, show(n.doubt.text))
 	default:
 		return errorAt(n.comma, "the comma in %s may be decimal or may group thousands: use --decimal comma or --decimal point", show(n.doubt.text))

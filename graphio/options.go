@@ -114,9 +114,9 @@ type Choice int
 
 // The choices, with their names as text.
 const (
-	Auto Choice = iota // auto
-	Yes                // yes
-	No                 // no
+	AutoChoice Choice = iota // auto
+	Yes                      // yes
+	No                       // no
 )
 
 // Delimiter is what separates the fields of a line.

@@ -12,21 +12,21 @@ import (
 
 // Read parses a graph or a matrix in any of the formats, plain or compressed with gzip or bzip2.
 // A fault of the content is a [*ParseError]; a failure of r is returned as it is.
-func Read(r io.Reader, opt Options) (*Graph, error) {
-	opt, err := opt.resolve()
+func Read(r io.Reader, opts Options) (*Graph, error) {
+	opts, err := opts.resolve()
 	if err != nil {
 		return nil, err
 	}
 	whole := randomAccess(r)
-	b, err := decompress(r, opt.MaxBytes)
+	b, err := decompress(r, opts.MaxBytes)
 	if err != nil {
 		return nil, err
 	}
-	p := &parser{Graph: &Graph{Format: opt.Format}}
-	if magic, _ := b.Peek(len(zipMagic)); opt.Format == NPZ || string(magic) == zipMagic {
-		p.scanner = &scanner{remarks: &remarks{}, opt: opt}
+	p := &parser{Graph: &Graph{Format: opts.Format}}
+	if magic, _ := b.Peek(len(zipMagic)); opts.Format == NPZ || string(magic) == zipMagic {
+		p.scanner = &scanner{remarks: &remarks{}, opts: opts}
 		err = p.readNPZ(b, whole)
-	} else if p.scanner, err = newScanner(b, opt, &remarks{}); err == nil {
+	} else if p.scanner, err = newScanner(b, opts, &remarks{}); err == nil {
 		err = p.readText()
 	}
 	if err == nil {
@@ -39,8 +39,8 @@ func Read(r io.Reader, opt Options) (*Graph, error) {
 }
 
 // ReadFile is [Read] on the named file, or on standard input if path is "-".
-func ReadFile(path string, opt Options) (*Graph, error) {
-	g, err := withFile(path, func(r io.Reader) (*Graph, error) { return Read(r, opt) })
+func ReadFile(path string, opts Options) (*Graph, error) {
+	g, err := withFile(path, func(r io.Reader) (*Graph, error) { return Read(r, opts) })
 	if err != nil {
 		return nil, err
 	}
@@ -113,7 +113,7 @@ func (p *parser) detect() (Format, error) {
 	if len(lines) == 0 {
 		return EdgeList, nil
 	}
-	d := p.opt.Delimiter
+	d := p.opts.Delimiter
 	first := trim(lines[0].text)
 	switch {
 	case otherFormats.Match(first):
@@ -125,7 +125,7 @@ func (p *parser) detect() (Format, error) {
 	case p.looksTransitions(lines):
 		return Transitions, nil
 	}
-	if len(lines) > 1 && p.opt.Header == Auto {
+	if len(lines) > 1 && p.opts.Header == AutoChoice {
 		size, ok := parseCounts(words(nil, first, d))
 		if body := words(nil, lines[1].text, d); ok && len(size) == 3 && size[0] == size[1] && len(body) == 2 && allNumbers(body) {
 			return MatrixMarket, nil
@@ -136,32 +136,32 @@ func (p *parser) detect() (Format, error) {
 
 // complete applies the options that are the same for all formats, and sums up.
 func (p *parser) complete() error {
-	g, opt := p.Graph, p.opt
-	if !p.choices && (opt.Source != "" || opt.Target != "" || opt.Weight != "" && opt.Weight != none) {
+	g, opts := p.Graph, p.opts
+	if !p.choices && (opts.Source != "" || opts.Target != "" || opts.Weight != "" && opts.Weight != none) {
 		return errorAt(0, "--source, --target and --weight choose columns, but this file (%s) has none to choose from", p.title)
 	}
 	rows, cols := g.Dims()
-	if opt.Undirected && p.mirror == 0 {
+	if opts.Undirected && p.mirror == 0 {
 		if rows != cols {
 			return errorAt(0, "--undirected needs a square matrix, not %d×%d", rows, cols)
 		}
 		p.mirror = 1
 		p.note("each edge stands for both directions")
 	}
-	if p.mirror != 0 && !g.entries.mirror(p.mirror, opt.MaxEdges) {
-		return errorAt(0, "with both directions, there are more than the limit of %d entries (--max-edges)", opt.MaxEdges)
+	if p.mirror != 0 && !g.entries.mirror(p.mirror, opts.MaxEdges) {
+		return errorAt(0, "with both directions, there are more than the limit of %d entries (--max-edges)", opts.MaxEdges)
 	}
-	if opt.Weight == none {
+	if opts.Weight == none {
 		g.entries.dropValues()
 	}
-	if opt.Reverse {
+	if opts.Reverse {
 		g.entries.transpose()
 		if g.reversed = true; rows != cols {
 			g.Vertices.count, g.cols = cols, rows
 		}
 		p.note("reversed: the file's entry (u, v) is taken as (v, u)")
 	}
-	g.classify(opt.As, p.remarks)
+	g.classify(opts.As, p.remarks)
 	size := fmt.Sprintf("%d vertices", rows)
 	if rows != cols {
 		size = fmt.Sprintf("%d×%d", rows, cols)
@@ -171,15 +171,15 @@ func (p *parser) complete() error {
 }
 
 func (p *parser) checkVertices(n int64) error {
-	if n > int64(p.opt.MaxVertices) {
-		return p.errorf("%d vertices are more than the limit of %d (--max-vertices)", n, p.opt.MaxVertices)
+	if n > int64(p.opts.MaxVertices) {
+		return p.errorf("%d vertices are more than the limit of %d (--max-vertices)", n, p.opts.MaxVertices)
 	}
 	return nil
 }
 
 func (p *parser) checkEdges(n int64) error {
-	if n > int64(p.opt.MaxEdges) {
-		return p.errorf("%d entries are more than the limit of %d (--max-edges)", n, p.opt.MaxEdges)
+	if n > int64(p.opts.MaxEdges) {
+		return p.errorf("%d entries are more than the limit of %d (--max-edges)", n, p.opts.MaxEdges)
 	}
 	return nil
 }
@@ -194,8 +194,8 @@ func (p *parser) declare(rows, cols, entries int64, first int) error {
 }
 
 func (p *parser) add(i, j int32, x float64) error {
-	if p.entries.count >= p.opt.MaxEdges {
-		return p.errorf("there are more than the limit of %d entries (--max-edges)", p.opt.MaxEdges)
+	if p.entries.count >= p.opts.MaxEdges {
+		return p.errorf("there are more than the limit of %d entries (--max-edges)", p.opts.MaxEdges)
 	}
 	p.entries.add(i, j, x)
 	return nil
@@ -250,7 +250,7 @@ func (p *parser) addNumbered(f *plainLines, from, to, value []byte) error {
 }
 
 // signed reports whether a list of edges may hold negative values.
-func (p *parser) signed() bool { return p.opt.As == System || p.opt.Weight == none }
+func (p *parser) signed() bool { return p.opts.As == System || p.opts.Weight == none }
 
 // checkCount compares the entries read with the number that the header on the given line declares.
 func (p *parser) checkCount(declared int64, header int) error {

@@ -28,8 +28,8 @@ const (
 )
 
 // render gives the names and the entries of a file as "a b | a>b:1".
-func render(r io.Reader, opt Options) (string, []Note, error) {
-	g, err := Read(r, opt)
+func render(r io.Reader, opts Options) (string, []Note, error) {
+	g, err := Read(r, opts)
 	if err != nil {
 		return "", nil, err
 	}
@@ -59,7 +59,7 @@ func warnings(notes []Note) (text string) {
 
 var readable = []struct {
 	name, text string
-	opt        Options
+	opts       Options
 	want, warn string
 }{
 	{"mtx", realBanner + "% c\n3 3 2\n1 2 .5\n2 1 1D1\n", Options{}, "1 2 3 | 1>2:0.5 2>1:10", ""},
@@ -132,7 +132,7 @@ func TestRead(t *testing.T) {
 	for _, c := range readable {
 		for _, end := range []string{"\n", "\r\n", "\r"} {
 			text := strings.ReplaceAll(strings.TrimSuffix(c.text, "\n"), "\n", end)
-			got, notes, err := render(iotest.OneByteReader(strings.NewReader(text)), c.opt)
+			got, notes, err := render(iotest.OneByteReader(strings.NewReader(text)), c.opts)
 			if warned := warnings(notes); err != nil || got != c.want || !strings.Contains(warned, c.warn) || c.warn == "" && warned != "" {
 				t.Errorf("%s, %q: got %q, %v, warnings %q; want %q, warning %q", c.name, end, got, err, warned, c.want, c.warn)
 				break
@@ -143,7 +143,7 @@ func TestRead(t *testing.T) {
 
 var refused = []struct {
 	text string
-	opt  Options
+	opts Options
 	line int
 	says string
 }{
@@ -211,7 +211,7 @@ func wantParseError(t *testing.T, text string, err error, line int, says string)
 
 func TestRefusals(t *testing.T) {
 	for _, c := range refused {
-		_, _, err := render(strings.NewReader(c.text), c.opt)
+		_, _, err := render(strings.NewReader(c.text), c.opts)
 		wantParseError(t, c.text, err, c.line, c.says)
 	}
 }

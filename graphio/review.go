@@ -16,7 +16,7 @@ func (e *edgeList) takeSizes(declared []int64) (sized bool, err error) {
 		return true, nil
 	}
 	size, ok := parseCounts(e.first.fields)
-	if !ok || e.entries.count < 2 || e.header > 0 || e.opt.Format != AutoFormat || e.opt.Header != Auto || e.ragged || e.source != 0 || e.target != 1 {
+	if !ok || e.entries.count < 2 || e.header > 0 || e.opts.Format != AutoFormat || e.opts.Header != AutoChoice || e.ragged || e.source != 0 || e.target != 1 {
 		return false, nil
 	}
 	lo, hi, skip := int64(1), int64(0), true
@@ -48,7 +48,7 @@ func (e *edgeList) takeSizes(declared []int64) (sized bool, err error) {
 
 // review looks over a finished list for signs that it was misread.
 func (e *edgeList) review() error {
-	if e.headed && e.opt.Header == Auto && e.names != nil {
+	if e.headed && e.opts.Header == AutoChoice && e.names != nil {
 		_, source := e.Vertices.Index(e.names[e.source])
 		_, target := e.Vertices.Index(e.names[e.target])
 		if source || target {
@@ -64,7 +64,7 @@ func (e *edgeList) review() error {
 			}
 		}
 	}
-	if e.header == 0 && e.opt.Header == Auto && e.Vertices.names != nil && e.entries.count > 2 && e.weight < 0 {
+	if e.header == 0 && e.opts.Header == AutoChoice && e.Vertices.names != nil && e.entries.count > 2 && e.weight < 0 {
 		uses := 0
 		for x := range e.entries.all() {
 			if x.row < 2 || x.col < 2 {
@@ -75,11 +75,11 @@ func (e *edgeList) review() error {
 			e.warn("line %d was read as an edge, although its names occur nowhere else; if it is a header, use --header yes", e.first.number)
 		}
 	}
-	if e.names != nil || e.opt.Weight != "" || e.weight < 0 {
+	if e.names != nil || e.opts.Weight != "" || e.weight < 0 {
 		return nil
 	}
 	// Zeros on the diagonal of three lines of three would make an edge of weight zero.
-	if _, zero := e.Vertices.Index("0"); zero && e.entries.count == 3 && e.opt.Format == AutoFormat {
+	if _, zero := e.Vertices.Index("0"); zero && e.entries.count == 3 && e.opts.Format == AutoFormat {
 		if b := e.entries.blocks[0]; b.at(2) == 0 && e.Vertices.Name(int(b.row[0])) == "0" && e.Vertices.Name(int(b.col[1])) == "0" {
 			return errorAt(e.first.number, "three lines of three numbers may be edges or a full matrix: use --format edges or --format dense")
 		}

@@ -4,7 +4,7 @@ package graphio
 func (p *parser) readAdjacency() error {
 	p.title = "an adjacency list"
 	names := naming{parser: p}
-	for skip := p.opt.Header == Yes; ; skip = false {
+	for skip := p.opts.Header == Yes; ; skip = false {
 		fields, err := p.nextRecord(func([][]byte) bool { return false })
 		if err != nil {
 			return err
@@ -48,7 +48,7 @@ func (p *parser) readAdjacency() error {
 // nextRecord returns the fields of the next line of a table, or nil at the end. A line that begins
 // with a comment mark run into a word is data if isData says so.
 func (s *scanner) nextRecord(isData func(fields [][]byte) bool) ([][]byte, error) {
-	d := s.opt.Delimiter
+	d := s.opts.Delimiter
 	for {
 		text, ok := s.next()
 		if !ok {
@@ -73,7 +73,7 @@ func (s *scanner) nextRecord(isData func(fields [][]byte) bool) ([][]byte, error
 func (p *parser) readDense() error {
 	p.title = "a full matrix"
 	rows, cols := 0, 0
-	for skip := p.opt.Header == Yes; ; skip = false {
+	for skip := p.opts.Header == Yes; ; skip = false {
 		fields, err := p.nextRecord(func([][]byte) bool { return false })
 		switch {
 		case err != nil:

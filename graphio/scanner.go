@@ -18,7 +18,7 @@ type line struct {
 // scanner yields the lines of a text as UTF-8, whatever ends them.
 type scanner struct {
 	*remarks
-	opt     Options
+	opts    Options
 	numbers numberReader
 
 	r       io.Reader
@@ -41,13 +41,13 @@ const (
 	sampleBytes = 1 << 20
 )
 
-func newScanner(b *bufio.Reader, opt Options, notes *remarks) (*scanner, error) {
-	r, err := decode(b, opt.Encoding)
+func newScanner(b *bufio.Reader, opts Options, notes *remarks) (*scanner, error) {
+	r, err := decode(b, opts.Encoding)
 	if err != nil {
 		return nil, err
 	}
-	s := &scanner{remarks: notes, opt: opt, r: r, buf: make([]byte, 0, 4<<10)}
-	s.numbers.mark = opt.Decimal
+	s := &scanner{remarks: notes, opts: opts, r: r, buf: make([]byte, 0, 4<<10)}
+	s.numbers.mark = opts.Decimal
 	s.readAhead()
 	return s, s.err
 }
@@ -97,7 +97,7 @@ func (s *scanner) take() ([]byte, bool) {
 	s.pos += n + 1
 	s.taken++
 	switch {
-	case n > s.opt.MaxLine:
+	case n > s.opts.MaxLine:
 		s.err = s.tooLong(s.taken)
 	case bytes.IndexByte(text, 0) >= 0:
 		s.err = errorAt(s.taken, "holds a zero byte: the file is not text, or needs --encoding")
@@ -114,7 +114,7 @@ func (s *scanner) take() ([]byte, bool) {
 
 // repair reads the bytes that are not UTF-8 as Windows-1252.
 func (s *scanner) repair(text []byte) []byte {
-	if s.opt.Encoding != "" {
+	if s.opts.Encoding != "" {
 		s.err = errorAt(s.taken, "is not valid UTF-8: check --encoding")
 		return nil
 	}
@@ -139,7 +139,7 @@ func (s *scanner) fill() bool {
 	s.pos, s.whole = 0, 0
 	for s.whole == 0 && !s.eof {
 		old := len(s.buf)
-		if old > s.opt.MaxLine {
+		if old > s.opts.MaxLine {
 			s.err = s.tooLong(s.taken + 1)
 			return false
 		}
@@ -184,7 +184,7 @@ func (s *scanner) unifyLineEnds(p []byte) int {
 }
 
 func (s *scanner) tooLong(number int) error {
-	return errorAt(number, "is longer than the limit of %d bytes (--max-line)", s.opt.MaxLine)
+	return errorAt(number, "is longer than the limit of %d bytes (--max-line)", s.opts.MaxLine)
 }
 
 // errorf blames the line last returned.
@@ -193,8 +193,8 @@ func (s *scanner) errorf(format string, args ...any) error { return errorAt(s.nu
 // isComment reports whether a trimmed line is a comment for certain. A mark that runs into a word,
 // as in %C3%89ire or #tag, may begin a name instead.
 func (s *scanner) isComment(text []byte) bool {
-	if s.opt.Comment != "" {
-		return s.opt.Comment != none && len(text) > 0 && bytes.ContainsAny(text[:1], s.opt.Comment)
+	if s.opts.Comment != "" {
+		return s.opts.Comment != none && len(text) > 0 && bytes.ContainsAny(text[:1], s.opts.Comment)
 	}
 	if bytes.HasPrefix(text, []byte("// ")) {
 		return true
@@ -203,7 +203,7 @@ func (s *scanner) isComment(text []byte) bool {
 }
 
 // maybeComment reports whether a trimmed line begins with a comment mark that Options does not settle.
-func (s *scanner) maybeComment(text []byte) bool { return s.opt.Comment == "" && marked(text) }
+func (s *scanner) maybeComment(text []byte) bool { return s.opts.Comment == "" && marked(text) }
 
 func marked(text []byte) bool { return len(text) > 0 && (text[0] == '#' || text[0] == '%') }
 

@@ -9,9 +9,9 @@ import (
 // ParseSet returns the vertices that text lists: "a,b,c", or "@path" for those that [ReadSet]
 // finds in a file. Names with commas go in double quotes, as does one that begins with @.
 // The result keeps their order, has no repeats and is never empty.
-func ParseSet(text string, v Vertices, opt Options) ([]int, error) {
+func ParseSet(text string, v Vertices, opts Options) ([]int, error) {
 	if path, ok := strings.CutPrefix(text, "@"); ok {
-		return withFile(path, func(r io.Reader) ([]int, error) { return ReadSet(r, v, opt) })
+		return withFile(path, func(r io.Reader) ([]int, error) { return ReadSet(r, v, opts) })
 	}
 	set := vertexSet{vertices: v}
 	names := fieldsOf([]byte(text), Comma)
@@ -28,8 +28,8 @@ func ParseSet(text string, v Vertices, opt Options) ([]int, error) {
 
 // ReadSet reads vertices, one a line, or from the vertex column of a table with a header.
 // The result keeps their order, has no repeats and is never empty.
-func ReadSet(r io.Reader, v Vertices, opt Options) ([]int, error) {
-	s, err := openCompanion(r, opt)
+func ReadSet(r io.Reader, v Vertices, opts Options) ([]int, error) {
+	s, err := openCompanion(r, opts)
 	if err != nil {
 		return nil, err
 	}

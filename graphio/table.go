@@ -27,7 +27,7 @@ type TableOptions struct {
 //
 // A name that a spreadsheet would take for a formula gets an apostrophe before it, and one with a
 // tab, a quote, a line break or outer spaces is quoted as in CSV.
-func WriteTable(w io.Writer, v Vertices, columns []Column, opt TableOptions) error {
+func WriteTable(w io.Writer, v Vertices, columns []Column, opts TableOptions) error {
 	text := []byte("vertex")
 	for _, c := range columns {
 		if len(c.Values) != v.Len() {
@@ -36,10 +36,10 @@ func WriteTable(w io.Writer, v Vertices, columns []Column, opt TableOptions) err
 		text = appendCell(append(text, '\t'), c.Name)
 	}
 	count := v.Len()
-	if opt.Rows != nil {
-		count = len(opt.Rows)
+	if opts.Rows != nil {
+		count = len(opts.Rows)
 	}
-	for _, i := range opt.Rows {
+	for _, i := range opts.Rows {
 		if uint(i) >= uint(v.Len()) {
 			return fmt.Errorf("graphio: row %d is not in [0, %d): %w", i, v.Len(), csr.ErrInput)
 		}
@@ -53,8 +53,8 @@ func WriteTable(w io.Writer, v Vertices, columns []Column, opt TableOptions) err
 			return out.Flush()
 		}
 		i := k
-		if opt.Rows != nil {
-			i = opt.Rows[k]
+		if opts.Rows != nil {
+			i = opts.Rows[k]
 		}
 		if v.names != nil {
 			text = appendCell(text[:0], v.names[i])

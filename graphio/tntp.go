@@ -10,7 +10,7 @@ var tntpTag = regexp.MustCompile(`(?i)^[\s"]*<(NUMBER OF (?:NODES|LINKS|ZONES)|E
 
 // readTNTP reads the network file of a traffic assignment problem.
 func (p *parser) readTNTP() error {
-	p.title, p.choices = "a TNTP network", p.opt.Source == "" && p.opt.Target == ""
+	p.title, p.choices = "a TNTP network", p.opts.Source == "" && p.opts.Target == ""
 	nodes, links, header, err := p.readMetadata()
 	if err != nil {
 		return err
@@ -18,7 +18,7 @@ func (p *parser) readTNTP() error {
 	names := []string{"init_node", "term_node", "capacity", "length", "free_flow_time", "b", "power", "speed", "toll", "link_type"}
 	f := plainLines{base: 1, rows: nodes, cols: nodes, signed: p.signed()}
 	d := Space
-	if p.opt.Delimiter == Comma {
+	if p.opts.Delimiter == Comma {
 		d = Comma
 	}
 	for column := -1; ; {
@@ -102,12 +102,12 @@ func tntpColumns(text []byte) (names []string) {
 }
 
 func (p *parser) tntpWeight(names []string) (int, error) {
-	switch p.opt.Weight {
+	switch p.opts.Weight {
 	case none:
 		return 0, nil
 	case "":
 		p.note("the weights are column 3, %s; --weight chooses another of %s", show(names[2]), strings.Join(names[2:], ", "))
 		return 2, nil
 	}
-	return findColumn("--weight", p.opt.Weight, names, len(names))
+	return findColumn("--weight", p.opts.Weight, names, len(names))
 }

@@ -24,12 +24,12 @@ func (p *parser) prismType() (string, int) {
 }
 
 func (p *parser) looksTransitions(lines []line) bool {
-	d := p.opt.Delimiter
+	d := p.opts.Delimiter
 	first := words(nil, lines[0].text, d)
 	if model, _ := p.prismType(); model != "" || len(first) == 1 && slices.Contains(modelTypes, lower(first[0])) {
 		return true
 	}
-	if len(lines) < 2 || p.opt.Header != Auto || p.konect() != nil {
+	if len(lines) < 2 || p.opts.Header != AutoChoice || p.konect() != nil {
 		return false
 	}
 	second := words(nil, lines[1].text, d)
@@ -53,7 +53,7 @@ func (p *parser) looksTransitions(lines []line) bool {
 
 // readTransitions reads "source target value [action]" under the header of PRISM, Storm or MRMC.
 func (p *parser) readTransitions() error {
-	d := p.opt.Delimiter
+	d := p.opts.Delimiter
 	model, at := p.prismType()
 	fields, ok := p.nextWords(d)
 	if ok && len(fields) == 1 && !isNumber(fields[0]) {
@@ -71,7 +71,7 @@ func (p *parser) readTransitions() error {
 	default:
 		return errorAt(at, "a model of type %s is not a Markov chain: only DTMC and CTMC can be read; of an MDP, export the chain that a strategy induces", show(strings.ToUpper(model)))
 	}
-	f := plainLines{sep: d.char(), rows: int64(p.opt.MaxVertices), valued: true, signed: p.signed(), most: p.opt.MaxEdges}
+	f := plainLines{sep: d.char(), rows: int64(p.opts.MaxVertices), valued: true, signed: p.signed(), most: p.opts.MaxEdges}
 	header := p.number
 	var size []int64
 	if ok && len(fields) == 2 {
@@ -122,7 +122,7 @@ func (p *parser) nextIsWide(d Delimiter) bool {
 func (p *parser) readStateCounts(fields [][]byte) ([]int64, error) {
 	if lower(fields[0]) == "states" {
 		states := bytes.Clone(fields[1])
-		if fields, _ = p.nextWords(p.opt.Delimiter); len(fields) != 2 || lower(fields[0]) != "transitions" {
+		if fields, _ = p.nextWords(p.opts.Delimiter); len(fields) != 2 || lower(fields[0]) != "transitions" {
 			return nil, p.errorf("want TRANSITIONS and their number")
 		}
 		fields[0] = states

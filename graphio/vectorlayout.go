@@ -25,9 +25,9 @@ func (t *vectorTable) lines() []line {
 func (t *vectorTable) chooseDelimiter() error {
 	lines := t.lines()
 	if t.isOwnTable() {
-		t.opt.Delimiter = Tab
+		t.opts.Delimiter = Tab
 	}
-	if t.delimiter(lines) != Comma || t.opt.Decimal == DecimalPoint || t.opt.Labels == Yes {
+	if t.delimiter(lines) != Comma || t.opts.Decimal == DecimalPoint || t.opts.Labels == Yes {
 		return nil
 	}
 	lines = t.lines()
@@ -47,25 +47,25 @@ func (t *vectorTable) chooseDelimiter() error {
 	count, n := len(lines)-start, t.vertices.Len()
 	full := count == n || len(t.sample()) >= sampleLines && count < n
 	switch {
-	case t.opt.Decimal == DecimalComma:
+	case t.opts.Decimal == DecimalComma:
 	case !full:
 		return nil
-	case pairs && t.opt.Labels == Auto:
+	case pairs && t.opts.Labels == AutoChoice:
 		return errorAt(lines[0].number, "%s may be a vertex and its value, or one value with a decimal comma: use --labels yes or --decimal comma", show(lines[0].text))
 	case start == 0 && !slices.ContainsFunc(lines, func(l line) bool { return bytes.IndexByte(l.text, ',') < 0 }):
 		t.warn("line %d: %s was read as one value with a decimal comma; if it is two fields, use --decimal point", lines[0].number, show(lines[0].text))
 	}
-	t.opt.Delimiter = Space
+	t.opts.Delimiter = Space
 	return nil
 }
 
 // layOut skips the header, with any title above it, and learns from it where the vertices are.
 func (t *vectorTable) layOut() error {
-	rows := rowsOf(t.lines(), t.opt.Delimiter)
-	t.labels = t.opt.Labels
+	rows := rowsOf(t.lines(), t.opts.Delimiter)
+	t.labels = t.opts.Labels
 	if t.isOwnTable() && len(rows) > 0 && (!t.isVertex(rows[0].fields) || !allNumbers(rows[0].fields[1:]) || t.relisted(rows)) {
 		fields, err := t.nextRecord(t.isVertex)
-		if t.names, t.header = (row{fields: fields}).names(), t.number; t.labels == Auto {
+		if t.names, t.header = (row{fields: fields}).names(), t.number; t.labels == AutoChoice {
 			t.labels = Yes
 		}
 		t.findText(rows[1:])
@@ -77,7 +77,7 @@ func (t *vectorTable) layOut() error {
 			break
 		}
 		i := slices.IndexFunc(r.fields, isVertexHeading)
-		if i >= 0 && (k+1 == len(rows) || t.isData(rows[k+1]) && (t.opt.Delimiter != Space || len(r.fields) <= len(rows[k+1].fields))) {
+		if i >= 0 && (k+1 == len(rows) || t.isData(rows[k+1]) && (t.opts.Delimiter != Space || len(r.fields) <= len(rows[k+1].fields))) {
 			header, label = k, i
 			break
 		}

@@ -15,8 +15,8 @@ type Vectors struct {
 // ReadVectors reads one or more vectors over the vertices v. The file holds a line of values for
 // each vertex in order, or lines "vertex value…" in any order, or is Matrix Market. Vertices
 // that such lines leave out get 0. Values may be infinite, as in the output of [WriteTable].
-func ReadVectors(r io.Reader, v Vertices, opt Options) (*Vectors, error) {
-	s, err := openCompanion(r, opt)
+func ReadVectors(r io.Reader, v Vertices, opts Options) (*Vectors, error) {
+	s, err := openCompanion(r, opts)
 	if err != nil {
 		return nil, err
 	}
@@ -41,8 +41,8 @@ func ReadVectors(r io.Reader, v Vertices, opt Options) (*Vectors, error) {
 }
 
 // ReadVectorsFile is [ReadVectors] on the named file, or on standard input if path is "-".
-func ReadVectorsFile(path string, v Vertices, opt Options) (*Vectors, error) {
-	return withFile(path, func(r io.Reader) (*Vectors, error) { return ReadVectors(r, v, opt) })
+func ReadVectorsFile(path string, v Vertices, opts Options) (*Vectors, error) {
+	return withFile(path, func(r io.Reader) (*Vectors, error) { return ReadVectors(r, v, opts) })
 }
 
 // isOwnTable reports whether the text begins as the output of WriteTable does.
@@ -50,23 +50,23 @@ func (s *scanner) isOwnTable() bool {
 	return len(s.ahead) > 0 && bytes.HasPrefix(s.ahead[0].text, []byte("vertex\t"))
 }
 
-func openCompanion(r io.Reader, opt Options) (*scanner, error) {
-	opt, err := opt.companion().resolve()
+func openCompanion(r io.Reader, opts Options) (*scanner, error) {
+	opts, err := opts.companion().resolve()
 	if err != nil {
 		return nil, err
 	}
-	b, err := decompress(r, opt.MaxBytes)
+	b, err := decompress(r, opts.MaxBytes)
 	if err != nil {
 		return nil, err
 	}
-	return newScanner(b, opt, &remarks{})
+	return newScanner(b, opts, &remarks{})
 }
 
 // makeColumns allocates k vectors for a file that gave a number of values.
 func makeColumns(s *scanner, n, k, given int) ([]Column, error) {
 	const freeColumns = 1024 // beyond these, each column must have cost the file something
-	if int64(n)*int64(k) > int64(s.opt.MaxEdges) {
-		return nil, errorAt(0, "%d vectors of length %d are more than the limit of %d entries (--max-edges)", k, n, s.opt.MaxEdges)
+	if int64(n)*int64(k) > int64(s.opts.MaxEdges) {
+		return nil, errorAt(0, "%d vectors of length %d are more than the limit of %d entries (--max-edges)", k, n, s.opts.MaxEdges)
 	}
 	if k == 0 || k > max(given, freeColumns) {
 		return nil, errorAt(0, "the file declares %d vectors, but holds %d values", k, given)
@@ -84,8 +84,8 @@ func matrixMarketVectors(s *scanner, n int) ([]Column, error) {
 	if err := p.readMatrixMarket(); err != nil {
 		return nil, err
 	}
-	if p.mirror != 0 && !p.entries.mirror(p.mirror, s.opt.MaxEdges) {
-		return nil, p.checkEdges(int64(s.opt.MaxEdges) + 1)
+	if p.mirror != 0 && !p.entries.mirror(p.mirror, s.opts.MaxEdges) {
+		return nil, p.checkEdges(int64(s.opts.MaxEdges) + 1)
 	}
 	rows, cols := p.Dims()
 	if rows == 1 && cols == n {

@@ -21,7 +21,7 @@ var (
 var vectorFiles = []struct {
 	v    Vertices
 	text string
-	opt  Options
+	opts Options
 	want string
 }{
 	{three, "1\n-2.5\n\n1D1\n", Options{}, "[{1 [1 -2.5 10]}]"},
@@ -48,7 +48,7 @@ var vectorFiles = []struct {
 
 func TestReadVectors(t *testing.T) {
 	for _, c := range vectorFiles {
-		got, err := ReadVectors(strings.NewReader(c.text), c.v, c.opt)
+		got, err := ReadVectors(strings.NewReader(c.text), c.v, c.opts)
 		if err != nil || fmt.Sprint(got.Columns) != c.want {
 			t.Errorf("%q: got %v, %v; want %s", c.text, got, err, c.want)
 		}

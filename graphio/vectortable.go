@@ -17,7 +17,7 @@ type vectorTable struct {
 	text     []int // columns to skip
 
 	values []float64 // row by row, without the labels
-	first  []float64 // the first column as numbers, while labels is Auto
+	first  []float64 // the first column as numbers, while labels is AutoChoice
 	places []int32   // the vertex of each row, unless labels is No
 	seen   []bool
 	misfit *ParseError // why the first column cannot be labels
@@ -67,7 +67,7 @@ func (t *vectorTable) read() ([]Column, error) {
 func (t *vectorTable) begin(fields [][]byte) {
 	t.width = max(len(fields), len(t.names))
 	switch {
-	case t.labels != Auto:
+	case t.labels != AutoChoice:
 	case t.width == 1:
 		t.labels = No
 	case !isNumber(fields[0]):
@@ -89,12 +89,12 @@ func (t *vectorTable) addRow(fields [][]byte) error {
 	if t.labels == Yes && (t.width < 2 || t.label >= t.width) {
 		return t.errorf("%s is not a vertex and a value", show(join(fields)))
 	}
-	if len(t.values) > t.opt.MaxEdges {
-		return t.errorf("there are more than the limit of %d entries (--max-edges)", t.opt.MaxEdges)
+	if len(t.values) > t.opts.MaxEdges {
+		return t.errorf("there are more than the limit of %d entries (--max-edges)", t.opts.MaxEdges)
 	}
 	if t.labels != No {
 		t.place(fields[t.label])
-		if t.labels == Auto && !isNumber(fields[0]) {
+		if t.labels == AutoChoice && !isNumber(fields[0]) {
 			t.labels = Yes
 		}
 		if t.labels == Yes && t.misfit != nil {
@@ -109,7 +109,7 @@ func (t *vectorTable) addRow(fields [][]byte) error {
 		if err != nil {
 			return err
 		}
-		if t.labels == Auto && j == 0 {
+		if t.labels == AutoChoice && j == 0 {
 			t.first = append(t.first, x)
 		} else {
 			t.values = append(t.values, x)
@@ -134,8 +134,8 @@ func (t *vectorTable) place(name []byte) {
 
 func (t *vectorTable) assemble(rows int) ([]Column, error) {
 	n, k := t.vertices.Len(), t.width
-	labelled := t.labels == Yes || t.labels == Auto && t.misfit == nil
-	if rows == 1 && k == n && n > 1 && (!labelled || t.labels == Auto && n > 2) {
+	labelled := t.labels == Yes || t.labels == AutoChoice && t.misfit == nil
+	if rows == 1 && k == n && n > 1 && (!labelled || t.labels == AutoChoice && n > 2) {
 		if labelled {
 			return nil, errorAt(t.number, "may be a whole vector, or a vertex and its values: use --labels no or --labels yes")
 		}
@@ -148,7 +148,7 @@ func (t *vectorTable) assemble(rows int) ([]Column, error) {
 				t.names = slices.Delete(t.names, j, j+1)
 			}
 		}
-		if t.labels == Auto && rows == n {
+		if t.labels == AutoChoice && rows == n {
 			t.note("the first column names the vertices; --labels no reads it as a vector")
 		}
 		if rows < n {
@@ -168,7 +168,7 @@ func (t *vectorTable) assemble(rows int) ([]Column, error) {
 		columns[j].Name = name
 	}
 	rest := columns
-	if !labelled && t.labels == Auto {
+	if !labelled && t.labels == AutoChoice {
 		columns[0].Values, rest = t.first, columns[1:]
 	}
 	for r := range rows {
@@ -186,7 +186,7 @@ func (t *vectorTable) assemble(rows int) ([]Column, error) {
 // checkInOrder refuses rows of plain values that are too few, or that look like pairs with a wrong vertex.
 func (t *vectorTable) checkInOrder(rows int) error {
 	n := t.vertices.Len()
-	if t.labels == Auto && !slices.ContainsFunc(t.first, func(x float64) bool { return x < 0 || x != math.Trunc(x) }) {
+	if t.labels == AutoChoice && !slices.ContainsFunc(t.first, func(x float64) bool { return x < 0 || x != math.Trunc(x) }) {
 		distinct := len(slices.Compact(slices.Sorted(slices.Values(t.first))))
 		if rows != n {
 			return t.misfit
@@ -201,7 +201,7 @@ func (t *vectorTable) checkInOrder(rows int) error {
 	if rows != n {
 		return errorAt(0, "the file has %d rows of values, but the graph has %d vertices", rows, n)
 	}
-	if t.labels == Auto {
+	if t.labels == AutoChoice {
 		t.note("each of the %d columns is a vector; --labels yes reads the first as vertices", t.width)
 	}
 	return nil

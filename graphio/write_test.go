@@ -15,18 +15,18 @@ func TestMatrixMarketRoundTrip(t *testing.T) {
 	const n = 7
 	r := rand.New(rand.NewPCG(3, 4))
 	for variant := range 18 {
-		opt := MatrixMarketOptions{Array: variant%2 == 1, Field: Field(variant / 2 % 3), Symmetry: Symmetry(variant / 6), Comment: "two\nlines"}
+		opts := MatrixMarketOptions{Array: variant%2 == 1, Field: Field(variant / 2 % 3), Symmetry: Symmetry(variant / 6), Comment: "two\nlines"}
 		var row, col []int32
 		var value []float64
 		for i := range int32(n) {
 			for j := range int32(n) {
-				if !opt.stores(int(i), int(j)) || r.IntN(2) == 0 {
+				if !opts.stores(int(i), int(j)) || r.IntN(2) == 0 {
 					continue
 				}
-				x := [...]float64{math.Ldexp(r.NormFloat64(), r.IntN(2000)-1000), math.Round(1e17 * r.NormFloat64()), 1}[opt.Field]
+				x := [...]float64{math.Ldexp(r.NormFloat64(), r.IntN(2000)-1000), math.Round(1e17 * r.NormFloat64()), 1}[opts.Field]
 				row, col, value = append(row, i), append(col, j), append(value, x)
-				if opt.Symmetry != General && i != j {
-					row, col, value = append(row, j), append(col, i), append(value, x*float64(3-2*opt.Symmetry))
+				if opts.Symmetry != General && i != j {
+					row, col, value = append(row, j), append(col, i), append(value, x*float64(3-2*opts.Symmetry))
 				}
 			}
 		}
@@ -35,16 +35,16 @@ func TestMatrixMarketRoundTrip(t *testing.T) {
 			t.Fatal(err)
 		}
 		var b bytes.Buffer
-		err = WriteMatrixMarket(&b, want, opt)
-		if opt.Field == Pattern && (opt.Array || opt.Symmetry == SkewSymmetric) {
+		err = WriteMatrixMarket(&b, want, opts)
+		if opts.Field == Pattern && (opts.Array || opts.Symmetry == SkewSymmetric) {
 			if !errors.Is(err, csr.ErrInput) {
-				t.Errorf("%+v: got %v, want a refusal", opt, err)
+				t.Errorf("%+v: got %v, want a refusal", opts, err)
 			}
 			continue
 		}
 		g, readErr := Read(&b, Options{As: System})
 		if err != nil || readErr != nil {
-			t.Fatalf("%+v: %v, %v", opt, err, readErr)
+			t.Fatalf("%+v: %v, %v", opts, err, readErr)
 		}
 		got, err := g.Matrix()
 		if err != nil {
@@ -52,7 +52,7 @@ func TestMatrixMarketRoundTrip(t *testing.T) {
 		}
 		for k := range n * n {
 			if i, j := k/n, k%n; got.At(i, j) != want.At(i, j) {
-				t.Fatalf("%+v: entry (%d, %d) is %g, want %g", opt, i, j, got.At(i, j), want.At(i, j))
+				t.Fatalf("%+v: entry (%d, %d) is %g, want %g", opts, i, j, got.At(i, j), want.At(i, j))
 			}
 		}
 	}

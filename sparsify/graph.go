@@ -21,8 +21,8 @@ type Oracle interface {
 // Options tunes Graph and GraphBlocks. The zero value is the default.
 type Options struct {
 	Oracle  Oracle // nil means ShortCycles
-	Seed    uint64
-	Threads int // of the default oracle; 0 means GOMAXPROCS
+	Seed    uint64 // fixes the random samples
+	Threads int    // of the default oracle; 0 means GOMAXPROCS
 	// Unbalanced admits a graph that is not Eulerian. Its error is as Distance defines it, but a
 	// small one no longer implies that the two Laplacians have similar solutions.
 	Unbalanced bool
@@ -40,14 +40,14 @@ const attempts = 8
 // Graph sparsifies an Eulerian graph, keeping every in-degree and out-degree. It measures the
 // error of the sample, and samples again, more finely, until that is at most eps. A graph that is
 // too sparse to lose edges comes back as it is.
-func Graph(ctx context.Context, w *csr.Matrix, eps float64, opt Options) (Result, error) {
-	if err := opt.check(w, eps); err != nil {
+func Graph(ctx context.Context, w *csr.Matrix, eps float64, opts Options) (Result, error) {
+	if err := opts.check(w, eps); err != nil {
 		return Result{}, err
 	}
-	seeds := rng.New(opt.Seed, 0)
+	seeds := rng.New(opts.Seed, 0)
 	ask, measured := eps, 0.0
 	for range attempts {
-		s, err := consult(ctx, opt.oracle(), w, ask, seeds.Uint64())
+		s, err := consult(ctx, opts.oracle(), w, ask, seeds.Uint64())
 		if err != nil {
 			return Result{}, err
 		}
@@ -66,8 +66,8 @@ func Graph(ctx context.Context, w *csr.Matrix, eps float64, opt Options) (Result
 // GraphBlocks sparsifies an Eulerian graph, keeping the in-degrees and out-degrees of the subgraph
 // on block as well as those of the whole. It is the paper's SparseEulerianFC. Its error is at most
 // eps with high probability, and is not measured.
-func GraphBlocks(ctx context.Context, w *csr.Matrix, block []int, eps float64, opt Options) (*csr.Matrix, error) {
-	if err := opt.check(w, eps); err != nil {
+func GraphBlocks(ctx context.Context, w *csr.Matrix, block []int, eps float64, opts Options) (*csr.Matrix, error) {
+	if err := opts.check(w, eps); err != nil {
 		return nil, err
 	}
 	g := approx.Lists(w)
@@ -75,11 +75,11 @@ func GraphBlocks(ctx context.Context, w *csr.Matrix, block []int, eps float64, o
 	if err != nil {
 		return nil, fmt.Errorf("sparsify: %w", err)
 	}
-	oracle := opt.oracle()
+	oracle := opts.oracle()
 	if cycles, ok := oracle.(ShortCycles); ok {
-		return cycles.sparsify(ctx, w, member, eps, opt.Seed)
+		return cycles.sparsify(ctx, w, member, eps, opts.Seed)
 	}
-	seeds := rng.New(opt.Seed, 0)
+	seeds := rng.New(opts.Seed, 0)
 	var sum triplets
 	for part := range 4 {
 		sub, err := approx.Adopt(approx.Filter(g, func(u, v int) bool { return 2*side(member, u)+side(member, v) == part }))
@@ -99,22 +99,22 @@ func GraphBlocks(ctx context.Context, w *csr.Matrix, block []int, eps float64, o
 	return sum.graph(g.Len())
 }
 
-func (opt Options) oracle() Oracle {
-	if opt.Oracle == nil {
-		return ShortCycles{Threads: opt.Threads}
+func (opts Options) oracle() Oracle {
+	if opts.Oracle == nil {
+		return ShortCycles{Threads: opts.Threads}
 	}
-	return opt.Oracle
+	return opts.Oracle
 }
 
-func (opt Options) check(w *csr.Matrix, eps float64) error {
+func (opts Options) check(w *csr.Matrix, eps float64) error {
 	err := approx.CheckError("eps", eps)
-	if err == nil && opt.Unbalanced {
+	if err == nil && opts.Unbalanced {
 		err = approx.CheckGraph(w)
 	} else if err == nil {
 		err = approx.CheckEulerian(w)
 	}
-	if err == nil && opt.Threads < 0 {
-		err = fmt.Errorf("the number of threads is %d, want 0 or more: %w", opt.Threads, csr.ErrInput)
+	if err == nil && opts.Threads < 0 {
+		err = fmt.Errorf("the number of threads is %d, want 0 or more: %w", opts.Threads, csr.ErrInput)
 	}
 	if err != nil {
 		return fmt.Errorf("sparsify: %w", err)

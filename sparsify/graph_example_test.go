@@ -78,3 +78,18 @@ func ExampleDistance() {
 	fmt.Printf("%.4f\n", e)
 	// Output: 0.2500
 }
+
+// An oracle on its own samples once, and does not measure its error.
+func ExampleOracle() {
+	w := circulant(400, 300, 1)
+	for _, oracle := range []sparsify.Oracle{sparsify.ShortCycles{}, sparsify.Expanders{}} {
+		s, err := oracle.Sparsify(context.Background(), w, 0.5, 1)
+		if err != nil {
+			log.Fatal(err)
+		}
+		fmt.Println(s.NNZ() < w.NNZ()/2)
+	}
+	// Output:
+	// true
+	// true
+}

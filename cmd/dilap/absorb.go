@@ -32,7 +32,7 @@ With a start, the table has instead a row for each closed class's first vertex.`
 	return a.onWalk(cmd, f.run)
 }
 
-func (f *absorbFlags) run(j *job, opt markov.Options) error {
+func (f *absorbFlags) run(j *job, opts markov.Options) error {
 	start, err := f.start.read(j)
 	if err != nil {
 		return err
@@ -42,7 +42,7 @@ func (f *absorbFlags) run(j *job, opt markov.Options) error {
 		return err
 	}
 	return j.walk(func(w *csr.Matrix) error {
-		absorber, err := markov.NewAbsorber(j.ctx, w, opt)
+		absorber, err := markov.NewAbsorber(j.ctx, w, opts)
 		if err != nil {
 			return err
 		}

@@ -40,7 +40,7 @@ time, to go from u to v and back. One set-up serves all pairs.
 	return a.onWalk(cmd, f.run)
 }
 
-func (f *commuteFlags) run(j *job, opt markov.Options) error {
+func (f *commuteFlags) run(j *job, opts markov.Options) error {
 	read := f.crossed
 	if j.cmd.Flags().Changed("pairs") {
 		read = f.listed
@@ -50,7 +50,7 @@ func (f *commuteFlags) run(j *job, opt markov.Options) error {
 		return err
 	}
 	return j.walk(func(w *csr.Matrix) error {
-		walk, err := markov.NewPairs(j.ctx, w, opt)
+		walk, err := markov.NewPairs(j.ctx, w, opts)
 		if err != nil {
 			return err
 		}

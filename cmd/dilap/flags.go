@@ -79,8 +79,8 @@ func (c *commonFlags) register(root *cobra.Command) {
 	f.StringVar(&r.Source, "source", "", "the `COLUMN` of the edges' tails, by name or number")
 	f.StringVar(&r.Target, "target", "", "the `COLUMN` of the edges' heads")
 	f.StringVar(&r.Weight, "weight", "", "the `COLUMN` of the weights, or none for weights of 1")
-	choiceFlag(root, f, &r.Header, "header", "whether an edge list begins with column names", graphio.Auto, graphio.Yes, graphio.No)
-	choiceFlag(root, f, &r.Labels, "labels", "whether a vector file's first column names vertices", graphio.Auto, graphio.Yes, graphio.No)
+	choiceFlag(root, f, &r.Header, "header", "whether an edge list begins with column names", graphio.AutoChoice, graphio.Yes, graphio.No)
+	choiceFlag(root, f, &r.Labels, "labels", "whether a vector file's first column names vertices", graphio.AutoChoice, graphio.Yes, graphio.No)
 	choiceFlag(root, f, &r.Delimiter, "delimiter", "what separates fields", graphio.AutoDelimiter,
 		graphio.Space, graphio.Tab, graphio.Comma, graphio.Semicolon, graphio.Pipe)
 	choiceFlag(root, f, &r.Decimal, "decimal", "the decimal mark", graphio.AutoDecimal, graphio.DecimalPoint, graphio.DecimalComma)

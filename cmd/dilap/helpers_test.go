@@ -170,9 +170,9 @@ func (f fields) number(t *testing.T, name string) float64 {
 	return x
 }
 
-func readMatrix(t *testing.T, path string, opt graphio.Options) *csr.Matrix {
+func readMatrix(t *testing.T, path string, opts graphio.Options) *csr.Matrix {
 	t.Helper()
-	g, err := graphio.ReadFile(path, opt)
+	g, err := graphio.ReadFile(path, opts)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -25,17 +25,17 @@ SET can be missed.`,
 	setFlag(cmd, &to, "to", "the target `SET`: a,b,c or @file")
 	cmd.Flags().BoolVar(&noTime, "no-time", false, "find only the probability")
 	require(cmd, "to")
-	return a.onWalk(cmd, func(j *job, opt markov.Options) error {
+	return a.onWalk(cmd, func(j *job, opts markov.Options) error {
 		target, err := j.set("--to", to)
 		if err != nil {
 			return err
 		}
 		return j.walk(func(w *csr.Matrix) error {
 			if noTime {
-				p, err := markov.HittingProbability(j.ctx, w, target, opt)
+				p, err := markov.HittingProbability(j.ctx, w, target, opts)
 				return j.column("probability", p, err)
 			}
-			p, t, err := markov.Hitting(j.ctx, w, target, opt)
+			p, t, err := markov.Hitting(j.ctx, w, target, opts)
 			if answered(p, err) && answered(t, err) {
 				j.table([]graphio.Column{{Name: "probability", Values: p}, {Name: "time", Values: t}}, nil)
 			}
@@ -62,7 +62,7 @@ walk was in the --from set more recently than in the --to set.`,
 	setFlag(cmd, &to, "to", "the target `SET`")
 	cmd.Flags().BoolVar(&backward, "backward", false, "find the backward committor")
 	require(cmd, "from", "to")
-	return a.onWalk(cmd, func(j *job, opt markov.Options) error {
+	return a.onWalk(cmd, func(j *job, opts markov.Options) error {
 		source, err := j.set("--from", from)
 		if err != nil {
 			return err
@@ -76,7 +76,7 @@ walk was in the --from set more recently than in the --to set.`,
 			committor = markov.BackwardCommittor
 		}
 		return j.walk(func(w *csr.Matrix) error {
-			q, err := committor(j.ctx, w, source, target, opt)
+			q, err := committor(j.ctx, w, source, target, opts)
 			return j.column("committor", q, err)
 		})
 	})

@@ -52,11 +52,11 @@ func (f *pagerankFlags) run(j *job) (err error) {
 	if f.top > 0 && len(jumps) > 1 {
 		return inputError("--top needs one ranking, but --personalize has %d columns", len(jumps))
 	}
-	opt := j.walkOptions()
+	opts := j.walkOptions()
 	if f.dangling == "uniform" {
-		opt.Dangling = slices.Repeat([]float64{1}, j.vertices.Len())
+		opts.Dangling = slices.Repeat([]float64{1}, j.vertices.Len())
 	} else if j.cmd.Flags().Changed("dangling") {
-		if opt.Dangling, err = j.distribution("--dangling", f.dangling); err != nil {
+		if opts.Dangling, err = j.distribution("--dangling", f.dangling); err != nil {
 			return err
 		}
 	}
@@ -64,13 +64,13 @@ func (f *pagerankFlags) run(j *job) (err error) {
 	var ranks [][]float64
 	err = j.walk(func(w *csr.Matrix) error {
 		if len(jumps) == 1 {
-			x, err := markov.PageRank(j.ctx, w, f.damping, jumps[0].Values, opt)
+			x, err := markov.PageRank(j.ctx, w, f.damping, jumps[0].Values, opts)
 			if answered(x, err) {
 				ranks = [][]float64{x}
 			}
 			return err
 		}
-		ranker, err := markov.NewRanker(j.ctx, w, f.damping, opt)
+		ranker, err := markov.NewRanker(j.ctx, w, f.damping, opts)
 		if err == nil {
 			ranks, err = ranker.RankMany(j.ctx, values(jumps))
 		}

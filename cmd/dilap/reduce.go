@@ -70,10 +70,10 @@ The error is measured, and is at most E. Of the solver's flags, --alpha, --round
 			return err
 		}
 		s := j.solver
-		opt := s.Paper
-		opt.Seed, opt.Threads, opt.MemoryLimit = s.Seed, s.Threads, s.MemoryLimit
-		if opt.Delta == 0 {
-			opt.Delta = eps
+		opts := s.Paper
+		opts.Seed, opts.Threads, opts.MemoryLimit = s.Seed, s.Threads, s.MemoryLimit
+		if opts.Delta == 0 {
+			opts.Delta = eps
 		} else if cmd.Flags().Changed("eps") {
 			return inputError("--eps and --delta mean the same here; give one of them")
 		}
@@ -89,7 +89,7 @@ The error is measured, and is at most E. Of the solver's flags, --alpha, --round
 			return err
 		}
 		j.record.SetupSeconds = j.lap()
-		result, err := elim.Reduce(j.ctx, w, kept, opt)
+		result, err := elim.Reduce(j.ctx, w, kept, opts)
 		return j.approximation(result, func(i int) int { return kept[i] }, err)
 	})
 }

@@ -79,9 +79,9 @@ type level struct {
 
 var recoveryNames = map[solve.Recovery]string{solve.NoRecovery: "none", solve.UsedGMRES: "gmres", solve.Rebuilt: "rebuilt"}
 
-func newReport(command string, opt solve.Options) report {
-	return report{Command: command, Backend: dilap.Backend(), Method: opt.Method.String(),
-		Tolerance: number(opt.Tolerance), Seed: opt.Seed, Chain: []level{}}
+func newReport(command string, opts solve.Options) report {
+	return report{Command: command, Backend: dilap.Backend(), Method: opts.Method.String(),
+		Tolerance: number(opts.Tolerance), Seed: opts.Seed, Chain: []level{}}
 }
 
 func (r *report) setStats(s solve.Stats) {

@@ -20,7 +20,7 @@ step, or a unit of time, at each vertex.`,
 	fileFlag(cmd, &path, "reward", "the file `R` with the reward at each vertex")
 	setFlag(cmd, &to, "to", "stop at this `SET`")
 	require(cmd, "reward")
-	return a.onWalk(cmd, func(j *job, opt markov.Options) error {
+	return a.onWalk(cmd, func(j *job, opts markov.Options) error {
 		columns, err := j.vectors("--reward", path)
 		if err != nil {
 			return err
@@ -35,47 +35,11 @@ step, or a unit of time, at each vertex.`,
 		}
 		return j.walk(func(w *csr.Matrix) error {
 			if target == nil {
-				x, err := markov.TotalReward(j.ctx, w, reward, opt)
+				x, err := markov.TotalReward(j.ctx, w, reward, opts)
 				return j.column("reward", x, err)
 			}
-			x, err := markov.Reward(j.ctx, w, target, reward, opt)
+			x, err := markov.Reward(j.ctx, w, target, reward, opts)
 			return j.column("reward", x, err)
-		})
-	})
-}
-
-func (a *app) visitsCommand() *cobra.Command {
-	var (
-		to   string
-		from startFlags
-	)
-	cmd := &cobra.Command{
-		Use:   "visits FILE --start VERTEX",
-		Short: "Find the expected visits to each vertex",
-		Long: `Find the expected number of steps, or the time, that the random walk spends at
-each vertex before it reaches the --to set, or for ever if there is none.
-The start counts as a visit.`,
-		Example: `  dilap visits examples/ruin.txt --start 2 --to 0,4`,
-	}
-	from.register(cmd)
-	cmd.MarkFlagsOneRequired("start", "start-distribution")
-	setFlag(cmd, &to, "to", "stop at this `SET`")
-	return a.onWalk(cmd, func(j *job, opt markov.Options) error {
-		start, err := from.read(j)
-		if err != nil {
-			return err
-		}
-		target, err := j.optionalSet("to", to)
-		if err != nil {
-			return err
-		}
-		return j.walk(func(w *csr.Matrix) error {
-			if target == nil {
-				x, err := markov.TotalVisits(j.ctx, w, start, opt)
-				return j.column("visits", x, err)
-			}
-			x, err := markov.Visits(j.ctx, w, target, start, opt)
-			return j.column("visits", x, err)
 		})
 	})
 }

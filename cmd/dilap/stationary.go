@@ -40,7 +40,7 @@ With a start, the answer is the one limit from there.`,
 	return a.onWalk(cmd, f.run)
 }
 
-func (f *stationaryFlags) run(j *job, opt markov.Options) error {
+func (f *stationaryFlags) run(j *job, opts markov.Options) error {
 	start, err := f.start.read(j)
 	if err != nil {
 		return err
@@ -55,8 +55,8 @@ func (f *stationaryFlags) run(j *job, opt markov.Options) error {
 	)
 	err = j.walk(func(w *csr.Matrix) (err error) {
 		if start != nil {
-			x, err = limit(j.ctx, w, start, opt)
-		} else if all, err = markov.StationaryByClass(j.ctx, w, opt); all != nil {
+			x, err = limit(j.ctx, w, start, opts)
+		} else if all, err = markov.StationaryByClass(j.ctx, w, opts); all != nil {
 			x = f.pick(j, all)
 		}
 		return err

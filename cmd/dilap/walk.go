@@ -20,13 +20,13 @@ func (a *app) onWalk(cmd *cobra.Command, work func(*job, markov.Options) error) 
 		if err := j.readGraph(); err != nil {
 			return err
 		}
-		opt := j.walkOptions()
-		opt.Continuous = *continuous
+		opts := j.walkOptions()
+		opts.Continuous = *continuous
 		if !cmd.Flags().Changed("continuous") && holdsRates(j.graph) {
-			opt.Continuous = true
+			opts.Continuous = true
 			j.note("%s: the weights are rates, so time is continuous; --continuous=false follows the jumps instead", j.path)
 		}
-		return work(j, opt)
+		return work(j, opts)
 	})
 }
 
