@@ -52,6 +52,9 @@ func TestRelaxEqualsItsSteps(t *testing.T) {
 		coupling := makeRows(rng, rows, rows+outside, short, func(int, int) int { return rows + rng.IntN(outside) })
 		diagonals := Relaxation{First: randomVector(rng, rows), Middle: randomVector(rng, rows), Last: randomVector(rng, rows)}
 		t.Run(name, func(t *testing.T) {
+			if raceEnabled && testing.Short() && name != "narrow" {
+				t.Skip("one block is enough for a short run under the race detector")
+			}
 			onEachBackend(t, func(t *testing.T) {
 				c, a := mustPack(t, new(Runner), coupling), mustPack(t, new(Runner), block)
 				for _, parts := range [][2]*Matrix{{c, a}, {nil, a}, {c, nil}, {nil, nil}} {
