@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/dilap/dilap/csr"
+	"github.com/dilap/dilap/internal/fault"
 	"github.com/dilap/dilap/internal/mem"
 )
 
@@ -13,7 +13,7 @@ import (
 const packGrain = 1 << 14
 
 // Pack checks in and copies it into the layout that the kernels run on.
-// A malformed matrix gives an error that wraps [csr.ErrInput].
+// A malformed matrix gives an error that wraps [github.com/dilap/dilap/csr.ErrInput].
 func (r *Runner) Pack(ctx context.Context, in Rows) (*Matrix, error) {
 	if err := in.checkShape(); err != nil {
 		return nil, err
@@ -73,7 +73,7 @@ func (in Rows) window(i int) Rows {
 	return in
 }
 
-func invalid(reason string) error { return fmt.Errorf("dilap: %w: %s", csr.ErrInput, reason) }
+func invalid(reason string) error { return fmt.Errorf("dilap: %w: %s", fault.ErrInput, reason) }
 
 func (in Rows) checkShape() error {
 	rows := max(len(in.Start)-1, 0)

@@ -33,6 +33,9 @@ func (r *Runner) Relax(x, b, y, spare []float64, p Relaxation) {
 	if p.Block == nil {
 		p.Sweeps = 0
 	} else if p.Sweeps > 0 {
+		if len(spare) < len(x) {
+			wrongLength("spare", len(spare), len(x))
+		}
 		buffer[1-p.Sweeps%2] = spare[:len(x)]
 	}
 	if r.team.Size() > 1 || rows <= windowRows {

@@ -1,13 +1,14 @@
 package csr
 
 import (
-	"errors"
 	"fmt"
+
+	"github.com/dilap/dilap/internal/fault"
 )
 
 // ErrInput marks bad input. Every package of the library wraps it in each error that the
 // caller's data or options caused, so that errors.Is tells those from the rest.
-var ErrInput = errors.New("invalid input")
+var ErrInput = fault.ErrInput
 
 // EntryError names an entry that cannot be accepted.
 type EntryError struct {

@@ -111,7 +111,8 @@ const (
 	NoRecovery Recovery = iota
 	// UsedGMRES means that GMRES took over.
 	UsedGMRES
-	// Rebuilt means that a new chain was built, which later solves use too.
+	// Rebuilt means that a new chain was built, which later solves use too. Under Auto that also
+	// happens when a cheap preconditioner passed its trial and then proved slow.
 	Rebuilt
 )
 

@@ -17,8 +17,10 @@ type Result struct {
 	// BackwardError is ‖b − Lx‖₂/(d‖x‖₂ + ‖b‖₂), with d the largest diagonal entry of L.
 	// Near 1e-16, x solves a system that float64 cannot tell from the given one.
 	BackwardError float64
-	Converged     bool
-	Recovery      Recovery
+	// Converged says that the tolerance was met. Where that bounds the error of each entry,
+	// Residual may still be above it.
+	Converged bool
+	Recovery  Recovery
 }
 
 // Stats describes what a set-up built.
@@ -39,8 +41,8 @@ func (s Stats) String() string { return s.Levels.String() }
 type ConvergenceError struct {
 	Result    Result
 	Tolerance float64
-	// Floor says that rounding is the cause: x is so large beside b that computing b − Lx in
-	// float64 leaves more than the tolerance. If even the least norm is beyond float64, x may
+	// Floor says that rounding is the cause, so that more iterations would not help: typically x is
+	// so large beside b that b − Lx in float64 leaves more than the tolerance. If even the least norm is beyond float64, x may
 	// have a part in the null space.
 	Floor bool
 }
@@ -48,7 +50,7 @@ type ConvergenceError struct {
 func (e *ConvergenceError) Error() string {
 	r := e.Result
 	if e.Floor {
-		return fmt.Sprintf("solve: the tolerance %.3g is below this system's rounding floor: the solution is too large beside b for float64 to give a residual under %.3g; the backward error is %.3g",
+		return fmt.Sprintf("solve: the tolerance %.3g is below this system's rounding floor, since float64 cannot hold the answer more closely: the residual is %.3g and the backward error %.3g",
 			e.Tolerance, r.Residual, r.BackwardError)
 	}
 	return fmt.Sprintf("solve: no convergence to %.3g in %d iterations: the residual is %.3g and the backward error %.3g",

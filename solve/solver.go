@@ -155,7 +155,8 @@ func (s *Solver) Solve(ctx context.Context, x, b []float64) (Result, error) {
 }
 
 // SolveWith solves the system that req describes. x may be b. With a *ConvergenceError x is the
-// best iterate; with any other error it is unchanged. A repeated solve allocates nothing.
+// best iterate; with any other error it is unchanged. A repeated solve allocates nothing,
+// unless it is entrywise or rebuilds a chain.
 func (s *Solver) SolveWith(ctx context.Context, x, b []float64, req Request) (Result, error) {
 	p := s.problem.Load()
 	req, err := req.withDefaults(&s.opts)
