@@ -134,7 +134,7 @@ func (t *trial) solve(b []float64, project bool) error {
 		_, degrees := other.times(slices.Repeat([]float64{1}, t.n))
 		allowed *= floats.Norm(degrees, 2)
 	}
-	if left := floats.Norm(r, 2); !(left <= allowed) && !(t.floor && t.hopeless(b)) {
+	if left := floats.Norm(r, 2); !(left <= allowed) && (!t.floor || !t.hopeless(b)) {
 		return fmt.Errorf("the residual is %.3g times what is allowed", left/allowed)
 	}
 	if t.n > denseLimit || t.floor {
