@@ -212,3 +212,15 @@ func tile(c, a, b []float64, s *tileShape) {
 	}
 	tileAVX(c, a, b, s, zmm)
 }
+
+// finishPast is finish for a plain product. It writes past the caches where it can, which saves
+// reading dst first. A fence must follow.
+func finishPast(dst, sums, x, diagonal []float64, width int) {
+	m, zmm := whole(len(dst))
+	if m == 0 || m < len(dst) || diagonal == nil || uintptr(unsafe.Pointer(&dst[0]))%64 != 0 {
+		finish(dst, sums, x, diagonal, nil, nil, width)
+		return
+	}
+	touches(m, dst, sums, x, diagonal)
+	finishPastAVX(dst, sums, x, diagonal, width == Lanes, zmm)
+}

@@ -30,3 +30,9 @@ func tile(c, a, b []float64, s *tileShape)                 { tileGo(c, a, b, s) 
 func fillSlices[I column](s *stream[I], in *Rows, base int32) { fillSlicesGo(s, in, base) }
 
 func gather(dst, x []float64, index []int32, width int, _ bool) { gatherGo(dst, x, index, width) }
+
+func finishPast(dst, sums, x, diagonal []float64, width int) {
+	finishGo(dst, sums, x, diagonal, nil, nil, width)
+}
+
+func fence() {}

@@ -56,3 +56,9 @@ func fillSlicesAVX(head []uint16, index unsafe.Pointer, value []float64, start [
 
 //go:noescape
 func gatherAVX(dst, x []float64, index []int32, stream bool)
+
+//go:noescape
+func finishPastAVX(dst, sums, x, diagonal []float64, wide, zmm bool)
+
+// fence makes what finishPast wrote visible to other threads.
+func fence()

@@ -112,6 +112,10 @@ var kernelCases = []struct {
 		}
 	}},
 	{"scale", func(a *arena, n, width int) { scale(a.vector(n*width), a.vector(n), a.vector(n*width), width) }},
+	{"finishPast", func(a *arena, n, width int) {
+		finishPast(a.vector(n*width), a.vector(n*width), a.vector(n*width), a.vector(n), width)
+		fence()
+	}},
 	{"shift", func(a *arena, n, _ int) { shift(a.vector(n), a.scalars()) }},
 	{"combine", func(a *arena, n, _ int) { combine(a.vector(n), a.vector(n), a.vector(n), a.vector(n), a.pair()) }},
 	{"sum", func(a *arena, n, _ int) { sum(a.scalars(), a.vector(n)) }},

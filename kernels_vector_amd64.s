@@ -91,6 +91,25 @@ TEXT ·finishAVX(SB), NOSPLIT, $0-146
 	MOVBLZX zmm+145(FP), BX
 	FOUR_LOOPS(FINISH)
 
+// dst = sums + diagonal*x, written past the caches.
+#define FINISH_PAST(FACTOR, off, s, t) \
+	VMOVUPD     off(SUMS)(AT*8), s; \
+	FACTOR(off, DIAGONAL, t);       \
+	VFMADD231PD off(X)(AT*8), t, s; \
+	VMOVNTPD    s, off(DST)(AT*8)
+
+// func finishPastAVX(dst, sums, x, diagonal []float64, wide, zmm bool)
+// dst is aligned to 64 bytes.
+TEXT ·finishPastAVX(SB), NOSPLIT, $0-98
+	MOVQ    dst_base+0(FP), DST
+	MOVQ    dst_len+8(FP), END
+	MOVQ    sums_base+24(FP), SUMS
+	MOVQ    x_base+48(FP), X
+	MOVQ    diagonal_base+72(FP), DIAGONAL
+	MOVBLZX wide+96(FP), AX
+	MOVBLZX zmm+97(FP), BX
+	FOUR_LOOPS(FINISH_PAST)
+
 // dst = d*x
 #define SCALE(FACTOR, off, s, t) \
 	FACTOR(off, D, t);          \
@@ -310,3 +329,8 @@ streamed: // one row
 	JLS streamed
 	SFENCE
 	DONE
+
+// func fence()
+TEXT ·fence(SB), NOSPLIT, $0-0
+	SFENCE
+	RET

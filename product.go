@@ -32,6 +32,9 @@ type operands struct {
 	dst, x, b, d []float64
 }
 
+// streamed reports whether this is a plain product too large to stay in cache.
+func (v *operands) streamed() bool { return v.b == nil && len(v.dst) >= streamFrom }
+
 type productTask struct {
 	operands
 	a            *Matrix
@@ -78,6 +81,9 @@ func (t *productTask) Do(part, worker int) {
 	for i := first; i < last; i++ {
 		t.a.multiplyWindow(i, &t.operands, t.sums[worker*t.stride:], t.width)
 	}
+	if t.streamed() {
+		fence()
+	}
 }
 
 // multiplyWindow forms the sums of window i, and finishes its rows while those are in cache.
@@ -93,8 +99,12 @@ func (a *Matrix) multiplyWindow(i int, v *operands, sums []float64, width int) {
 	if a.diagonal != nil || v.d != nil {
 		own = v.x[lo*width : hi*width]
 	}
-	finish(v.dst[lo*width:hi*width], sums, own, section(a.diagonal, lo, hi),
-		section(v.b, lo*width, hi*width), section(v.d, lo, hi), width)
+	dst, diagonal := v.dst[lo*width:hi*width], section(a.diagonal, lo, hi)
+	if v.streamed() {
+		finishPast(dst, sums, own, diagonal, width)
+		return
+	}
+	finish(dst, sums, own, diagonal, section(v.b, lo*width, hi*width), section(v.d, lo, hi), width)
 }
 
 // multiply sets sums to the product of the window's entries with x.

@@ -153,3 +153,29 @@ func TestNaNReachesOnlyRowsThatReadIt(t *testing.T) {
 		})
 	}
 }
+
+// A result too large for the caches is written past them.
+func TestLargeProduct(t *testing.T) {
+	const n = streamFrom + 3
+	in := Rows{Cols: n, Start: make([]int, n+1), Index: make([]int32, n), Value: make([]float64, n), Diagonal: make([]float64, n)}
+	x := make([]float64, n)
+	for i := range n {
+		in.Start[i+1], in.Index[i], in.Value[i], in.Diagonal[i], x[i] = i+1, int32((i+5)%n), 2, 3, float64(i)
+	}
+	var r Runner
+	r.Begin(2, 1)
+	defer r.End()
+	a, err := r.Pack(t.Context(), in)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for offset := range 2 {
+		dst := make([]float64, n+1)[offset:][:n]
+		r.MulVec(dst, a, x)
+		for i, got := range dst {
+			if want := 3*x[i] + 2*x[(i+5)%n]; got != want {
+				t.Fatalf("offset %d: row %d is %g, want %g", offset, i, got, want)
+			}
+		}
+	}
+}

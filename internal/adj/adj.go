@@ -46,23 +46,23 @@ const (
 func (g *Lists) Transpose(ctx context.Context, team *par.Team, cols int) (Lists, error) {
 	n, m := g.Len(), len(g.Index)
 	shares := max(1, min(team.Size(), maxShares, m/shareEntries))
-	next := make([][]int32, shares)
+	next := make([][]int, shares)
 	rows := func(s int) (int, int) { return g.rowAt(m / shares * s), g.rowAt(m / shares * (s + 1)) }
-	each := func(f func(lo, hi int, next []int32)) error {
+	each := func(f func(lo, hi int, next []int)) error {
 		return team.For(ctx, shares, func(s, _ int) {
 			lo, hi := rows(s)
 			if s == shares-1 {
 				hi = n
 			}
 			if next[s] == nil {
-				next[s] = mem.Make[int32](cols)
+				next[s] = mem.Make[int](cols)
 			}
 			for ; lo < hi && ctx.Err() == nil; lo += Grain {
 				f(lo, min(hi, lo+Grain), next[s])
 			}
 		})
 	}
-	if err := each(func(lo, hi int, count []int32) {
+	if err := each(func(lo, hi int, count []int) {
 		for _, j := range g.Index[g.Start[lo]:g.Start[hi]] {
 			count[j]++
 		}
@@ -71,18 +71,18 @@ func (g *Lists) Transpose(ctx context.Context, team *par.Team, cols int) (Lists,
 	}
 	t := Lists{mem.Make[int](cols + 1), mem.Make[int32](m), mem.Make[float64](m)}
 	for j := range cols {
-		var sum int32
+		sum := t.Start[j]
 		for _, count := range next {
 			sum, count[j] = sum+count[j], sum
 		}
-		t.Start[j+1] = t.Start[j] + int(sum)
+		t.Start[j+1] = sum
 	}
-	return t, each(func(lo, hi int, next []int32) {
-		start, to, weight := t.Start, t.Index, t.Value
+	return t, each(func(lo, hi int, next []int) {
+		to, weight := t.Index, t.Value
 		for i := lo; i < hi; i++ {
 			index, value := g.Row(i)
 			for k, j := range index {
-				p := start[j] + int(next[j])
+				p := next[j]
 				next[j]++
 				to[p], weight[p] = int32(i), value[k]
 			}
