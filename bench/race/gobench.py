@@ -76,7 +76,8 @@ def bandwidth(report: Report, results: dict[str, Cases]) -> None:
     limit = max(m["GB/s"] for m in results["ReadBandwidth"].values())
     report.table("SpMV on meshes beyond the cache", ["matrix", "MB", "GB/s", "% of the read bandwidth"], [
         [case.removesuffix("/dilap"), m["MB/op"], m["GB/s"], 100 * m["GB/s"] / limit]
-        for case, m in results["SpMV"].items() if case.startswith(MESHES) and m.get("MB/op", 0) >= BEYOND_CACHE
+        for case, m in results["SpMV"].items()
+        if case.startswith(MESHES) and case.endswith("/dilap") and m["MB/op"] >= BEYOND_CACHE
     ], f"The read bandwidth is {limit:.1f} GB/s, by the fastest of {len(results['ReadBandwidth'])} loops.")
 
 
