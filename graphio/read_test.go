@@ -308,7 +308,7 @@ func TestLargeFiles(t *testing.T) {
 		if err != nil || g.NumEntries() != m {
 			t.Fatalf("%q: %v", c.format, err)
 		}
-		if size > 16*(m+blockSize)+4<<20 {
+		if poolsWork && size > 16*(m+blockSize)+4<<20 {
 			t.Errorf("%q: allocated %d bytes for %d edges", c.format, size, m)
 		}
 		k := 0

@@ -1,0 +1,5 @@
+//go:build !race
+
+package graphio
+
+const poolsWork = true
