@@ -1,6 +1,6 @@
 package dilap
 
-import "github.com/dilap/dilap/internal/layout"
+import "github.com/dilap/dilap/internal/kernel/layout"
 
 // Under the netlib tag, OpenBLAS takes the dense work on which it measures faster than the
 // kernels in use. Each rule is false without the tag.

@@ -4,7 +4,7 @@ package dilap
 
 import (
 	"github.com/dilap/dilap/cblas"
-	"github.com/dilap/dilap/internal/race"
+	"github.com/dilap/dilap/internal/kernel/race"
 )
 
 const netlib = true

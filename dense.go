@@ -3,8 +3,8 @@ package dilap
 import (
 	"context"
 
-	"github.com/dilap/dilap/internal/dense"
-	"github.com/dilap/dilap/internal/isa"
+	"github.com/dilap/dilap/internal/kernel/dense"
+	"github.com/dilap/dilap/internal/kernel/isa"
 )
 
 // Dense holds the factors of a dense grounded Laplacian. It is immutable, and so safe for concurrent use.

@@ -12,7 +12,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/dilap/dilap/csr"
-	"github.com/dilap/dilap/internal/race"
+	"github.com/dilap/dilap/internal/kernel/race"
 )
 
 func groundedLaplacian(w, leak []float64) *mat.Dense {

@@ -5,9 +5,9 @@ package dilap
 import (
 	"unsafe"
 
-	"github.com/dilap/dilap/internal/isa"
-	"github.com/dilap/dilap/internal/layout"
-	"github.com/dilap/dilap/internal/race"
+	"github.com/dilap/dilap/internal/kernel/isa"
+	"github.com/dilap/dilap/internal/kernel/layout"
+	"github.com/dilap/dilap/internal/kernel/race"
 )
 
 // Each function here gives whole groups of eight to the assembly, and the rest to its twin.

@@ -2,7 +2,7 @@
 
 package dilap
 
-import "github.com/dilap/dilap/internal/layout"
+import "github.com/dilap/dilap/internal/kernel/layout"
 
 // Without assembly, each kernel is its twin.
 

@@ -6,8 +6,8 @@ import (
 	"math/rand/v2"
 	"testing"
 
-	"github.com/dilap/dilap/internal/isa"
-	"github.com/dilap/dilap/internal/mem"
+	"github.com/dilap/dilap/internal/base/mem"
+	"github.com/dilap/dilap/internal/kernel/isa"
 )
 
 var widths = []int{1, Lanes}

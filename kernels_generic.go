@@ -1,6 +1,6 @@
 package dilap
 
-import "github.com/dilap/dilap/internal/layout"
+import "github.com/dilap/dilap/internal/kernel/layout"
 
 // The portable kernels. Each assembly kernel equals the twin of its name here, up to rounding.
 // They are always compiled: they finish the ragged ends of vectors, and tests compare the two.

@@ -8,9 +8,9 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/dilap/dilap/internal/isa"
-	"github.com/dilap/dilap/internal/layout"
-	"github.com/dilap/dilap/internal/race"
+	"github.com/dilap/dilap/internal/kernel/isa"
+	"github.com/dilap/dilap/internal/kernel/layout"
+	"github.com/dilap/dilap/internal/kernel/race"
 )
 
 // guardValue surrounds each buffer. It is a signalling NaN: a kernel that computes with it returns

@@ -3,7 +3,7 @@ package dilap
 import (
 	"context"
 
-	"github.com/dilap/dilap/internal/layout"
+	"github.com/dilap/dilap/internal/kernel/layout"
 )
 
 // Rows describes a sparse matrix in compressed rows: diag(Diagonal) plus the entries, or minus

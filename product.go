@@ -1,8 +1,8 @@
 package dilap
 
 import (
-	"github.com/dilap/dilap/internal/layout"
-	"github.com/dilap/dilap/internal/race"
+	"github.com/dilap/dilap/internal/kernel/layout"
+	"github.com/dilap/dilap/internal/kernel/race"
 )
 
 const (

@@ -8,7 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/dilap/dilap/internal/layout"
+	"github.com/dilap/dilap/internal/kernel/layout"
 )
 
 // sampleMatrices reaches each part of the layout; TestSamplesReachEveryLayout holds it to that.

@@ -1,6 +1,6 @@
 package dilap
 
-import "github.com/dilap/dilap/internal/layout"
+import "github.com/dilap/dilap/internal/kernel/layout"
 
 // Relaxation describes Jacobi–Richardson, from zero, on one block row of a larger matrix.
 // [Runner.Relax] runs it.

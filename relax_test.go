@@ -7,8 +7,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/dilap/dilap/internal/layout"
-	"github.com/dilap/dilap/internal/race"
+	"github.com/dilap/dilap/internal/kernel/layout"
+	"github.com/dilap/dilap/internal/kernel/race"
 )
 
 // relaxInSteps is Relax by separate operations. It returns x, and b less the coupling.

@@ -3,8 +3,8 @@ package dilap
 import (
 	"fmt"
 
-	"github.com/dilap/dilap/internal/isa"
-	"github.com/dilap/dilap/internal/par"
+	"github.com/dilap/dilap/internal/base/par"
+	"github.com/dilap/dilap/internal/kernel/isa"
 )
 
 // Lanes is the number of vectors that the kernels can work on at once.

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/dilap/dilap/internal/isa"
+	"github.com/dilap/dilap/internal/kernel/isa"
 )
 
 // workload runs every operation, each on what the one before produced.

@@ -6,8 +6,8 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/dilap/dilap/internal/adj"
-	"github.com/dilap/dilap/internal/order"
+	"github.com/dilap/dilap/internal/base/adj"
+	"github.com/dilap/dilap/internal/way/order"
 	"github.com/dilap/dilap/markov"
 	"github.com/dilap/dilap/solve"
 )

@@ -13,7 +13,7 @@ import (
 	"testing"
 
 	"github.com/dilap/dilap/csr"
-	"github.com/dilap/dilap/internal/family"
+	"github.com/dilap/dilap/internal/testbed/family"
 )
 
 const slashdotFile = "../../shared/data/graphs/soc-Slashdot0902.txt.gz"

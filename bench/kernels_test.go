@@ -11,9 +11,9 @@ import (
 
 	"github.com/dilap/dilap"
 	"github.com/dilap/dilap/csr"
-	"github.com/dilap/dilap/internal/family"
-	"github.com/dilap/dilap/internal/isa"
-	"github.com/dilap/dilap/internal/mem"
+	"github.com/dilap/dilap/internal/base/mem"
+	"github.com/dilap/dilap/internal/kernel/isa"
+	"github.com/dilap/dilap/internal/testbed/family"
 )
 
 // laplacian is L = D − Wᵀ twice: as the solver hands it to the kernels, and as ordinary CSR

@@ -10,9 +10,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/dilap/dilap/csr"
-	"github.com/dilap/dilap/internal/family"
-	"github.com/dilap/dilap/internal/mem"
-	"github.com/dilap/dilap/internal/ref"
+	"github.com/dilap/dilap/internal/base/mem"
+	"github.com/dilap/dilap/internal/testbed/family"
+	"github.com/dilap/dilap/internal/testbed/ref"
 	"github.com/dilap/dilap/solve"
 )
 

@@ -6,8 +6,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/dilap/dilap/internal/adj"
-	"github.com/dilap/dilap/internal/mem"
+	"github.com/dilap/dilap/internal/base/adj"
+	"github.com/dilap/dilap/internal/base/mem"
 )
 
 // maxDim leaves room in an int32 for the vertices that the solver adds.

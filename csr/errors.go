@@ -3,7 +3,7 @@ package csr
 import (
 	"fmt"
 
-	"github.com/dilap/dilap/internal/fault"
+	"github.com/dilap/dilap/internal/base/fault"
 )
 
 // ErrInput marks bad input. Every package of the library wraps it in each error that the

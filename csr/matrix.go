@@ -8,8 +8,8 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/dilap/dilap/internal/adj"
-	"github.com/dilap/dilap/internal/mem"
+	"github.com/dilap/dilap/internal/base/adj"
+	"github.com/dilap/dilap/internal/base/mem"
 )
 
 // Matrix is an immutable sparse matrix, safe for concurrent use. Its entries are finite and

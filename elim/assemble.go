@@ -4,7 +4,7 @@ import (
 	"context"
 
 	"github.com/dilap/dilap/csr"
-	"github.com/dilap/dilap/internal/mem"
+	"github.com/dilap/dilap/internal/base/mem"
 )
 
 // assembly describes a chain whose levels are formed elsewhere.

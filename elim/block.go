@@ -1,6 +1,6 @@
 package elim
 
-import "github.com/dilap/dilap/internal/mem"
+import "github.com/dilap/dilap/internal/base/mem"
 
 const (
 	// The greedy choice keeps a member's weight into and from the block under aimShare of its

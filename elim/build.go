@@ -8,9 +8,9 @@ import (
 
 	"github.com/dilap/dilap"
 	"github.com/dilap/dilap/csr"
-	"github.com/dilap/dilap/internal/adj"
-	"github.com/dilap/dilap/internal/mem"
-	"github.com/dilap/dilap/internal/par"
+	"github.com/dilap/dilap/internal/base/adj"
+	"github.com/dilap/dilap/internal/base/mem"
+	"github.com/dilap/dilap/internal/base/par"
 	"github.com/dilap/dilap/sparsify"
 )
 

@@ -15,8 +15,8 @@ import (
 	"github.com/dilap/dilap"
 	"github.com/dilap/dilap/csr"
 	"github.com/dilap/dilap/elim"
-	"github.com/dilap/dilap/internal/family"
-	"github.com/dilap/dilap/internal/race/racetest"
+	"github.com/dilap/dilap/internal/kernel/race/racetest"
+	"github.com/dilap/dilap/internal/testbed/family"
 )
 
 func familyGraph(t *testing.T, name string, n int) *csr.Matrix {

@@ -9,7 +9,7 @@ import (
 
 	"github.com/dilap/dilap"
 	"github.com/dilap/dilap/csr"
-	"github.com/dilap/dilap/internal/adj"
+	"github.com/dilap/dilap/internal/base/adj"
 )
 
 // Chain is a sequence of approximate Schur complements, kept as a block LU factorisation.

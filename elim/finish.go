@@ -2,8 +2,8 @@ package elim
 
 import (
 	"github.com/dilap/dilap"
-	"github.com/dilap/dilap/internal/adj"
-	"github.com/dilap/dilap/internal/mem"
+	"github.com/dilap/dilap/internal/base/adj"
+	"github.com/dilap/dilap/internal/base/mem"
 )
 
 // packer turns the cuts into the chain's packed blocks.

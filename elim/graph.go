@@ -3,7 +3,7 @@ package elim
 import (
 	"math/bits"
 
-	"github.com/dilap/dilap/internal/adj"
+	"github.com/dilap/dilap/internal/base/adj"
 )
 
 // graph is one level during set-up: out-edges without self-loops, in no order.

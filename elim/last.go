@@ -5,8 +5,8 @@ import (
 
 	"github.com/dilap/dilap"
 	"github.com/dilap/dilap/csr"
-	"github.com/dilap/dilap/internal/adj"
-	"github.com/dilap/dilap/internal/mem"
+	"github.com/dilap/dilap/internal/base/adj"
+	"github.com/dilap/dilap/internal/base/mem"
 )
 
 // lastStage is the level that ends the chain. Its root comes last.

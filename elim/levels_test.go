@@ -5,8 +5,8 @@ import (
 	"testing"
 
 	"github.com/dilap/dilap/csr"
-	"github.com/dilap/dilap/internal/family"
-	"github.com/dilap/dilap/internal/race/racetest"
+	"github.com/dilap/dilap/internal/kernel/race/racetest"
+	"github.com/dilap/dilap/internal/testbed/family"
 )
 
 func TestDefaultLevelsAreEulerianAndBlocksDominant(t *testing.T) {

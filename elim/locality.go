@@ -3,8 +3,8 @@ package elim
 import (
 	"math"
 
-	"github.com/dilap/dilap/internal/adj"
-	"github.com/dilap/dilap/internal/mem"
+	"github.com/dilap/dilap/internal/base/adj"
+	"github.com/dilap/dilap/internal/base/mem"
 )
 
 // Graphs up to this many vertices are in cache under any numbering.

@@ -8,7 +8,7 @@ import (
 
 	"github.com/dilap/dilap"
 	"github.com/dilap/dilap/elim"
-	"github.com/dilap/dilap/internal/family"
+	"github.com/dilap/dilap/internal/testbed/family"
 )
 
 // Build renumbers a scattered graph of over 2¹⁵ vertices, which must not show from outside.

@@ -1,6 +1,6 @@
 package elim
 
-import "github.com/dilap/dilap/internal/adj"
+import "github.com/dilap/dilap/internal/base/adj"
 
 // entry is one matrix entry on its way to its row.
 type entry struct {

@@ -4,7 +4,7 @@ import (
 	"fmt"
 
 	"github.com/dilap/dilap/csr"
-	"github.com/dilap/dilap/internal/mem"
+	"github.com/dilap/dilap/internal/base/mem"
 )
 
 // MemoryError reports that set-up stopped because it would have passed its memory limit.

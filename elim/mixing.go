@@ -3,8 +3,8 @@ package elim
 import (
 	"math"
 
-	"github.com/dilap/dilap/internal/mem"
-	"github.com/dilap/dilap/internal/rng"
+	"github.com/dilap/dilap/internal/base/mem"
+	"github.com/dilap/dilap/internal/base/rng"
 )
 
 const (

@@ -5,7 +5,7 @@ import (
 	"fmt"
 
 	"github.com/dilap/dilap/csr"
-	"github.com/dilap/dilap/internal/approx"
+	"github.com/dilap/dilap/internal/way/approx"
 	"github.com/dilap/dilap/sparsify"
 )
 

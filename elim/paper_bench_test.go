@@ -10,9 +10,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/dilap/dilap/csr"
-	"github.com/dilap/dilap/internal/approx/approxtest"
-	"github.com/dilap/dilap/internal/family"
-	"github.com/dilap/dilap/internal/paper"
+	"github.com/dilap/dilap/internal/testbed/family"
+	"github.com/dilap/dilap/internal/way/approx/approxtest"
+	"github.com/dilap/dilap/internal/way/paper"
 	"github.com/dilap/dilap/sparsify"
 )
 

@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"github.com/dilap/dilap/csr"
-	"github.com/dilap/dilap/internal/approx"
-	"github.com/dilap/dilap/internal/paper"
+	"github.com/dilap/dilap/internal/way/approx"
+	"github.com/dilap/dilap/internal/way/paper"
 )
 
 // ChainCheck tells which conditions of the paper's definition of a Schur complement chain hold.

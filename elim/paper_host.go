@@ -5,9 +5,9 @@ import (
 
 	"github.com/dilap/dilap"
 	"github.com/dilap/dilap/csr"
-	"github.com/dilap/dilap/internal/approx"
-	"github.com/dilap/dilap/internal/mem"
-	"github.com/dilap/dilap/internal/paper"
+	"github.com/dilap/dilap/internal/base/mem"
+	"github.com/dilap/dilap/internal/way/approx"
+	"github.com/dilap/dilap/internal/way/paper"
 )
 
 // startPaper checks the options and the graph, and returns the graph without its self-loops.

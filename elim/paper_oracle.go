@@ -6,8 +6,8 @@ import (
 	"fmt"
 
 	"github.com/dilap/dilap/csr"
-	"github.com/dilap/dilap/internal/approx"
-	"github.com/dilap/dilap/internal/resistance"
+	"github.com/dilap/dilap/internal/way/approx"
+	"github.com/dilap/dilap/internal/way/resistance"
 )
 
 // Resistances is the sparsify.Oracle that chooses edges by effective resistance, after Chu, Gao,

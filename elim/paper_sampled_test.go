@@ -5,12 +5,12 @@ import (
 	"testing"
 
 	"github.com/dilap/dilap/csr"
-	"github.com/dilap/dilap/internal/approx"
-	"github.com/dilap/dilap/internal/approx/approxtest"
-	"github.com/dilap/dilap/internal/family"
-	"github.com/dilap/dilap/internal/paper"
-	"github.com/dilap/dilap/internal/race/racetest"
-	"github.com/dilap/dilap/internal/ref"
+	"github.com/dilap/dilap/internal/kernel/race/racetest"
+	"github.com/dilap/dilap/internal/testbed/family"
+	"github.com/dilap/dilap/internal/testbed/ref"
+	"github.com/dilap/dilap/internal/way/approx"
+	"github.com/dilap/dilap/internal/way/approx/approxtest"
+	"github.com/dilap/dilap/internal/way/paper"
 )
 
 // These tests put the theorems to cases in which sampling drops many entries, and check that it does.

@@ -13,12 +13,12 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/dilap/dilap/csr"
-	"github.com/dilap/dilap/internal/approx"
-	"github.com/dilap/dilap/internal/approx/approxtest"
-	"github.com/dilap/dilap/internal/family"
-	"github.com/dilap/dilap/internal/paper"
-	"github.com/dilap/dilap/internal/race/racetest"
-	"github.com/dilap/dilap/internal/ref"
+	"github.com/dilap/dilap/internal/kernel/race/racetest"
+	"github.com/dilap/dilap/internal/testbed/family"
+	"github.com/dilap/dilap/internal/testbed/ref"
+	"github.com/dilap/dilap/internal/way/approx"
+	"github.com/dilap/dilap/internal/way/approx/approxtest"
+	"github.com/dilap/dilap/internal/way/paper"
 	"github.com/dilap/dilap/sparsify"
 )
 

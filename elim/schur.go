@@ -3,7 +3,7 @@ package elim
 import (
 	"math"
 
-	"github.com/dilap/dilap/internal/mem"
+	"github.com/dilap/dilap/internal/base/mem"
 	"github.com/dilap/dilap/sparsify"
 )
 

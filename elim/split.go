@@ -1,8 +1,8 @@
 package elim
 
 import (
-	"github.com/dilap/dilap/internal/adj"
-	"github.com/dilap/dilap/internal/mem"
+	"github.com/dilap/dilap/internal/base/adj"
+	"github.com/dilap/dilap/internal/base/mem"
 )
 
 // cut is what set-up keeps of a level for the chain: its block F, and the edges at F.

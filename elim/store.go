@@ -4,8 +4,8 @@ import (
 	"sync"
 	"unsafe"
 
-	"github.com/dilap/dilap/internal/adj"
-	"github.com/dilap/dilap/internal/mem"
+	"github.com/dilap/dilap/internal/base/adj"
+	"github.com/dilap/dilap/internal/base/mem"
 )
 
 // store recycles the memory of one set-up, since the garbage collector would let it pile up.

@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"github.com/dilap/dilap"
-	"github.com/dilap/dilap/internal/adj"
-	"github.com/dilap/dilap/internal/mem"
+	"github.com/dilap/dilap/internal/base/adj"
+	"github.com/dilap/dilap/internal/base/mem"
 )
 
 // Transpose returns the chain of Lᵀ: the same factors, packed by columns. Nothing is sampled again.

@@ -9,7 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/dilap/dilap/internal/race/racetest"
+	"github.com/dilap/dilap/internal/kernel/race/racetest"
 )
 
 // publicData returns the folder of third-party files, which are not part of the repository.

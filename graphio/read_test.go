@@ -20,7 +20,7 @@ import (
 	"golang.org/x/text/encoding/unicode/utf32"
 
 	"github.com/dilap/dilap/csr"
-	"github.com/dilap/dilap/internal/race"
+	"github.com/dilap/dilap/internal/kernel/race"
 )
 
 const (

@@ -3,7 +3,7 @@ package graphio
 import (
 	"iter"
 
-	"github.com/dilap/dilap/internal/mem"
+	"github.com/dilap/dilap/internal/base/mem"
 )
 
 // block is a run of entries. Without values, each is 1.

@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/dilap/dilap/csr"
-	"github.com/dilap/dilap/internal/mem"
+	"github.com/dilap/dilap/internal/base/mem"
 	"github.com/dilap/dilap/solve"
 )
 

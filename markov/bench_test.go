@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"github.com/dilap/dilap/csr"
-	"github.com/dilap/dilap/internal/family"
+	"github.com/dilap/dilap/internal/testbed/family"
 	"github.com/dilap/dilap/markov"
 )
 

@@ -9,9 +9,9 @@ import (
 	"time"
 
 	"github.com/dilap/dilap/csr"
-	"github.com/dilap/dilap/internal/mem"
+	"github.com/dilap/dilap/internal/base/mem"
+	"github.com/dilap/dilap/internal/base/work"
 	"github.com/dilap/dilap/internal/plan"
-	"github.com/dilap/dilap/internal/work"
 	"github.com/dilap/dilap/solve"
 )
 

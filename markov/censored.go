@@ -4,8 +4,8 @@ import (
 	"context"
 	"slices"
 
-	"github.com/dilap/dilap/internal/dense"
-	"github.com/dilap/dilap/internal/wide"
+	"github.com/dilap/dilap/internal/base/wide"
+	"github.com/dilap/dilap/internal/kernel/dense"
 )
 
 // Watched only while it is in a set, the walk is again a walk: the censored one, whose graph is the

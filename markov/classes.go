@@ -6,8 +6,8 @@ import (
 	"sync"
 
 	"github.com/dilap/dilap/csr"
-	"github.com/dilap/dilap/internal/adj"
-	"github.com/dilap/dilap/internal/mem"
+	"github.com/dilap/dilap/internal/base/adj"
+	"github.com/dilap/dilap/internal/base/mem"
 )
 
 // Classes are the communicating classes of a graph, that is, its strongly connected components.

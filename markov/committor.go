@@ -5,7 +5,7 @@ import (
 	"math"
 
 	"github.com/dilap/dilap/csr"
-	"github.com/dilap/dilap/internal/adj"
+	"github.com/dilap/dilap/internal/base/adj"
 )
 
 // Committor returns, from each vertex, the probability of being in the target set before the source

@@ -7,7 +7,7 @@ import (
 
 	"github.com/dilap/dilap"
 	"github.com/dilap/dilap/csr"
-	"github.com/dilap/dilap/internal/wide"
+	"github.com/dilap/dilap/internal/base/wide"
 )
 
 // Commute is what [Commutes] finds for a pair of vertices u and v.

@@ -3,7 +3,7 @@ package markov
 import (
 	"math"
 
-	"github.com/dilap/dilap/internal/wide"
+	"github.com/dilap/dilap/internal/base/wide"
 )
 
 // expectDeep is expect for gains and answers of any range, which a ratio of two of them needs.

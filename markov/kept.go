@@ -8,8 +8,8 @@ import (
 	"time"
 
 	"github.com/dilap/dilap/csr"
-	"github.com/dilap/dilap/internal/adj"
-	"github.com/dilap/dilap/internal/work"
+	"github.com/dilap/dilap/internal/base/adj"
+	"github.com/dilap/dilap/internal/base/work"
 	"github.com/dilap/dilap/solve"
 )
 

@@ -10,7 +10,7 @@ import (
 	"testing"
 
 	"github.com/dilap/dilap/csr"
-	"github.com/dilap/dilap/internal/family"
+	"github.com/dilap/dilap/internal/testbed/family"
 	"github.com/dilap/dilap/markov"
 	"github.com/dilap/dilap/solve"
 )

@@ -8,8 +8,8 @@ import (
 	"gonum.org/v1/gonum/graph"
 
 	"github.com/dilap/dilap/csr"
-	"github.com/dilap/dilap/internal/mem"
-	"github.com/dilap/dilap/internal/vec"
+	"github.com/dilap/dilap/internal/base/mem"
+	"github.com/dilap/dilap/internal/base/vec"
 	"github.com/dilap/dilap/solve"
 )
 

@@ -7,7 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/dilap/dilap/internal/mem"
+	"github.com/dilap/dilap/internal/base/mem"
 	"github.com/dilap/dilap/solve"
 )
 

@@ -5,7 +5,7 @@ import (
 	"math"
 
 	"github.com/dilap/dilap/csr"
-	"github.com/dilap/dilap/internal/mem"
+	"github.com/dilap/dilap/internal/base/mem"
 	"github.com/dilap/dilap/solve"
 )
 

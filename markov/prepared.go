@@ -7,7 +7,7 @@ import (
 	"sync/atomic"
 
 	"github.com/dilap/dilap/csr"
-	"github.com/dilap/dilap/internal/work"
+	"github.com/dilap/dilap/internal/base/work"
 	"github.com/dilap/dilap/solve"
 )
 

@@ -15,8 +15,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/dilap/dilap/csr"
-	"github.com/dilap/dilap/internal/family"
-	"github.com/dilap/dilap/internal/race/racetest"
+	"github.com/dilap/dilap/internal/kernel/race/racetest"
+	"github.com/dilap/dilap/internal/testbed/family"
 	"github.com/dilap/dilap/markov"
 	"github.com/dilap/dilap/solve"
 )

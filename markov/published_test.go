@@ -13,7 +13,7 @@ import (
 
 	"github.com/dilap/dilap/csr"
 	"github.com/dilap/dilap/graphio"
-	"github.com/dilap/dilap/internal/ref"
+	"github.com/dilap/dilap/internal/testbed/ref"
 	"github.com/dilap/dilap/markov"
 )
 

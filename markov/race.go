@@ -3,7 +3,7 @@ package markov
 import (
 	"slices"
 
-	"github.com/dilap/dilap/internal/mem"
+	"github.com/dilap/dilap/internal/base/mem"
 	"github.com/dilap/dilap/solve"
 )
 

@@ -1,8 +1,8 @@
 package markov
 
 import (
-	"github.com/dilap/dilap/internal/adj"
-	"github.com/dilap/dilap/internal/mem"
+	"github.com/dilap/dilap/internal/base/adj"
+	"github.com/dilap/dilap/internal/base/mem"
 )
 
 // reversed returns the graph with its edges turned round, which must not be changed.

@@ -3,7 +3,7 @@ package markov
 import (
 	"slices"
 
-	"github.com/dilap/dilap/internal/mem"
+	"github.com/dilap/dilap/internal/base/mem"
 )
 
 // undamped is PageRank in the limit of damping 1. The walk starts afresh from each dangling vertex,

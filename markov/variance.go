@@ -5,9 +5,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/dilap/dilap/internal/mem"
+	"github.com/dilap/dilap/internal/base/mem"
+	"github.com/dilap/dilap/internal/base/wide"
 	"github.com/dilap/dilap/internal/plan"
-	"github.com/dilap/dilap/internal/wide"
 	"github.com/dilap/dilap/solve"
 )
 

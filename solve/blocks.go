@@ -3,8 +3,8 @@ package solve
 import (
 	"context"
 
-	"github.com/dilap/dilap/internal/adj"
-	"github.com/dilap/dilap/internal/mem"
+	"github.com/dilap/dilap/internal/base/adj"
+	"github.com/dilap/dilap/internal/base/mem"
 )
 
 // blocks are the irreducible diagonal blocks of a matrix, in topological order.

@@ -8,8 +8,8 @@ import (
 	"testing"
 
 	"github.com/dilap/dilap/csr"
-	"github.com/dilap/dilap/internal/family"
-	"github.com/dilap/dilap/internal/ref"
+	"github.com/dilap/dilap/internal/testbed/family"
+	"github.com/dilap/dilap/internal/testbed/ref"
 	"github.com/dilap/dilap/solve"
 )
 

@@ -4,11 +4,11 @@ import (
 	"math"
 
 	"github.com/dilap/dilap/internal/balance"
+	"github.com/dilap/dilap/internal/base/vec"
+	"github.com/dilap/dilap/internal/base/wide"
+	"github.com/dilap/dilap/internal/base/work"
 	"github.com/dilap/dilap/internal/plan"
 	"github.com/dilap/dilap/internal/system"
-	"github.com/dilap/dilap/internal/vec"
-	"github.com/dilap/dilap/internal/wide"
-	"github.com/dilap/dilap/internal/work"
 )
 
 // entrywise sets x to the caller's solution for b ≥ 0, and returns its EntryBound.

@@ -7,9 +7,9 @@ import (
 	"testing"
 
 	"github.com/dilap/dilap/csr"
-	"github.com/dilap/dilap/internal/family"
-	"github.com/dilap/dilap/internal/race/racetest"
-	"github.com/dilap/dilap/internal/ref"
+	"github.com/dilap/dilap/internal/kernel/race/racetest"
+	"github.com/dilap/dilap/internal/testbed/family"
+	"github.com/dilap/dilap/internal/testbed/ref"
 	"github.com/dilap/dilap/solve"
 )
 

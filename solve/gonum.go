@@ -7,10 +7,10 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/dilap/dilap/csr"
-	"github.com/dilap/dilap/internal/lap"
+	"github.com/dilap/dilap/internal/base/lap"
+	"github.com/dilap/dilap/internal/base/vec"
 	"github.com/dilap/dilap/internal/plan"
 	"github.com/dilap/dilap/internal/system"
-	"github.com/dilap/dilap/internal/vec"
 )
 
 // SolveVecTo is SolveWith on gonum vectors. An empty dst is given the right length, and dst may be b.

@@ -7,12 +7,12 @@ import (
 
 	"github.com/dilap/dilap"
 	"github.com/dilap/dilap/csr"
+	"github.com/dilap/dilap/internal/base/mem"
+	"github.com/dilap/dilap/internal/base/vec"
+	"github.com/dilap/dilap/internal/base/work"
 	"github.com/dilap/dilap/internal/krylov"
-	"github.com/dilap/dilap/internal/mem"
 	"github.com/dilap/dilap/internal/plan"
 	"github.com/dilap/dilap/internal/system"
-	"github.com/dilap/dilap/internal/vec"
-	"github.com/dilap/dilap/internal/work"
 )
 
 // minLanes is the fewest right-hand sides for which the multi-vector kernels are the faster.

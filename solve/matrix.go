@@ -7,11 +7,11 @@ import (
 	"math"
 
 	"github.com/dilap/dilap/csr"
-	"github.com/dilap/dilap/internal/adj"
-	"github.com/dilap/dilap/internal/lap"
-	"github.com/dilap/dilap/internal/mem"
-	"github.com/dilap/dilap/internal/vec"
-	"github.com/dilap/dilap/internal/work"
+	"github.com/dilap/dilap/internal/base/adj"
+	"github.com/dilap/dilap/internal/base/lap"
+	"github.com/dilap/dilap/internal/base/mem"
+	"github.com/dilap/dilap/internal/base/vec"
+	"github.com/dilap/dilap/internal/base/work"
 )
 
 // NewMatrix prepares to solve systems in an M-matrix, whose rows, or else columns, may each have

@@ -8,12 +8,12 @@ import (
 
 	"github.com/dilap/dilap/csr"
 	"github.com/dilap/dilap/elim"
-	"github.com/dilap/dilap/internal/adj"
 	"github.com/dilap/dilap/internal/balance"
+	"github.com/dilap/dilap/internal/base/adj"
+	"github.com/dilap/dilap/internal/base/vec"
+	"github.com/dilap/dilap/internal/base/wide"
+	"github.com/dilap/dilap/internal/base/work"
 	"github.com/dilap/dilap/internal/plan"
-	"github.com/dilap/dilap/internal/vec"
-	"github.com/dilap/dilap/internal/wide"
-	"github.com/dilap/dilap/internal/work"
 )
 
 // LogNullVector returns ln π, where L π = 0 and π sums to 1, for a strongly connected graph: the

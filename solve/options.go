@@ -8,10 +8,10 @@ import (
 
 	"github.com/dilap/dilap/csr"
 	"github.com/dilap/dilap/elim"
+	"github.com/dilap/dilap/internal/base/vec"
+	"github.com/dilap/dilap/internal/base/work"
 	"github.com/dilap/dilap/internal/krylov"
 	"github.com/dilap/dilap/internal/plan"
-	"github.com/dilap/dilap/internal/vec"
-	"github.com/dilap/dilap/internal/work"
 )
 
 // Defaults for the options that are left at zero.

@@ -6,9 +6,9 @@ import (
 	"slices"
 
 	"github.com/dilap/dilap/csr"
-	"github.com/dilap/dilap/internal/adj"
-	"github.com/dilap/dilap/internal/mem"
-	"github.com/dilap/dilap/internal/wide"
+	"github.com/dilap/dilap/internal/base/adj"
+	"github.com/dilap/dilap/internal/base/mem"
+	"github.com/dilap/dilap/internal/base/wide"
 )
 
 // PerronResult is the dominant eigenpair of a non-negative matrix A.

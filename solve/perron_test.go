@@ -9,7 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/dilap/dilap/csr"
-	"github.com/dilap/dilap/internal/family"
+	"github.com/dilap/dilap/internal/testbed/family"
 	"github.com/dilap/dilap/solve"
 )
 

@@ -5,8 +5,8 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/dilap/dilap/internal/vec"
-	"github.com/dilap/dilap/internal/work"
+	"github.com/dilap/dilap/internal/base/vec"
+	"github.com/dilap/dilap/internal/base/work"
 )
 
 // Prepare pays ahead for the set-up that solves like req would otherwise do when they first need it:

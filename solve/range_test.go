@@ -8,8 +8,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/dilap/dilap/csr"
-	"github.com/dilap/dilap/internal/race/racetest"
-	"github.com/dilap/dilap/internal/ref"
+	"github.com/dilap/dilap/internal/kernel/race/racetest"
+	"github.com/dilap/dilap/internal/testbed/ref"
 	"github.com/dilap/dilap/solve"
 )
 

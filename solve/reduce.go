@@ -10,11 +10,11 @@ import (
 
 	"github.com/dilap/dilap/csr"
 	"github.com/dilap/dilap/elim"
-	"github.com/dilap/dilap/internal/adj"
-	"github.com/dilap/dilap/internal/approx"
-	"github.com/dilap/dilap/internal/lap"
+	"github.com/dilap/dilap/internal/base/adj"
+	"github.com/dilap/dilap/internal/base/lap"
+	"github.com/dilap/dilap/internal/base/work"
 	"github.com/dilap/dilap/internal/plan"
-	"github.com/dilap/dilap/internal/work"
+	"github.com/dilap/dilap/internal/way/approx"
 	"github.com/dilap/dilap/sparsify"
 )
 

@@ -14,8 +14,8 @@ import (
 
 	"github.com/dilap/dilap/csr"
 	"github.com/dilap/dilap/elim"
-	"github.com/dilap/dilap/internal/family"
-	"github.com/dilap/dilap/internal/paper"
+	"github.com/dilap/dilap/internal/testbed/family"
+	"github.com/dilap/dilap/internal/way/paper"
 	"github.com/dilap/dilap/solve"
 	"github.com/dilap/dilap/sparsify"
 )

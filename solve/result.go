@@ -7,8 +7,8 @@ import (
 
 	"github.com/dilap/dilap/csr"
 	"github.com/dilap/dilap/elim"
+	"github.com/dilap/dilap/internal/base/vec"
 	"github.com/dilap/dilap/internal/plan"
-	"github.com/dilap/dilap/internal/vec"
 )
 
 // Result describes a solve.

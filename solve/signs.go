@@ -6,9 +6,9 @@ import (
 	"slices"
 
 	"github.com/dilap/dilap/csr"
-	"github.com/dilap/dilap/internal/adj"
-	"github.com/dilap/dilap/internal/mem"
-	"github.com/dilap/dilap/internal/vec"
+	"github.com/dilap/dilap/internal/base/adj"
+	"github.com/dilap/dilap/internal/base/mem"
+	"github.com/dilap/dilap/internal/base/vec"
 )
 
 // signs says how the caller's matrix differs from an M-matrix. Turning signs changes no norm, so

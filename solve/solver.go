@@ -6,8 +6,8 @@ import (
 	"sync/atomic"
 
 	"github.com/dilap/dilap/csr"
+	"github.com/dilap/dilap/internal/base/work"
 	"github.com/dilap/dilap/internal/system"
-	"github.com/dilap/dilap/internal/work"
 )
 
 // Solver solves systems in one matrix. It is safe for concurrent use, never changes its inputs,

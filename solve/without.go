@@ -6,11 +6,11 @@ import (
 	"sync/atomic"
 
 	"github.com/dilap/dilap/csr"
-	"github.com/dilap/dilap/internal/adj"
-	"github.com/dilap/dilap/internal/lap"
-	"github.com/dilap/dilap/internal/mem"
+	"github.com/dilap/dilap/internal/base/adj"
+	"github.com/dilap/dilap/internal/base/lap"
+	"github.com/dilap/dilap/internal/base/mem"
+	"github.com/dilap/dilap/internal/base/vec"
 	"github.com/dilap/dilap/internal/plan"
-	"github.com/dilap/dilap/internal/vec"
 )
 
 // Without returns a solver for the system in which the given vertices are held at zero: their rows

@@ -3,7 +3,7 @@ package sparsify
 import (
 	"math"
 
-	"github.com/dilap/dilap/internal/rng"
+	"github.com/dilap/dilap/internal/base/rng"
 )
 
 // Arc is an edge between a vertex that is being eliminated and the given one.

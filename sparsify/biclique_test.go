@@ -7,7 +7,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/dilap/dilap/internal/race/racetest"
+	"github.com/dilap/dilap/internal/kernel/race/racetest"
 	"github.com/dilap/dilap/sparsify"
 )
 

@@ -5,11 +5,11 @@ import (
 	"math"
 
 	"github.com/dilap/dilap/csr"
-	"github.com/dilap/dilap/internal/adj"
-	"github.com/dilap/dilap/internal/approx"
-	"github.com/dilap/dilap/internal/mem"
-	"github.com/dilap/dilap/internal/par"
-	"github.com/dilap/dilap/internal/rng"
+	"github.com/dilap/dilap/internal/base/adj"
+	"github.com/dilap/dilap/internal/base/mem"
+	"github.com/dilap/dilap/internal/base/par"
+	"github.com/dilap/dilap/internal/base/rng"
+	"github.com/dilap/dilap/internal/way/approx"
 )
 
 // ShortCycles is the Oracle that decomposes the light edges into short cycles, after Chu, Gao,

@@ -9,9 +9,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/dilap/dilap/csr"
-	"github.com/dilap/dilap/internal/adj"
-	"github.com/dilap/dilap/internal/approx"
-	"github.com/dilap/dilap/internal/rng"
+	"github.com/dilap/dilap/internal/base/adj"
+	"github.com/dilap/dilap/internal/base/rng"
+	"github.com/dilap/dilap/internal/way/approx"
 )
 
 // piece is a loop-free subgraph, numbered from 0.

@@ -8,8 +8,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/dilap/dilap/csr"
-	"github.com/dilap/dilap/internal/adj"
-	"github.com/dilap/dilap/internal/approx"
+	"github.com/dilap/dilap/internal/base/adj"
+	"github.com/dilap/dilap/internal/way/approx"
 )
 
 // Distance measures how well the graph a approximates the graph b. It returns the least ε for

@@ -5,9 +5,9 @@ import (
 	"testing"
 
 	"github.com/dilap/dilap/csr"
-	"github.com/dilap/dilap/internal/approx"
-	"github.com/dilap/dilap/internal/approx/approxtest"
-	"github.com/dilap/dilap/internal/family"
+	"github.com/dilap/dilap/internal/testbed/family"
+	"github.com/dilap/dilap/internal/way/approx"
+	"github.com/dilap/dilap/internal/way/approx/approxtest"
 )
 
 // On the mode of angle θ a directed cycle less its reverse is 2 sin θ, and U is 1 − cos θ.

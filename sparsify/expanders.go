@@ -5,9 +5,9 @@ import (
 	"math"
 
 	"github.com/dilap/dilap/csr"
-	"github.com/dilap/dilap/internal/adj"
-	"github.com/dilap/dilap/internal/approx"
-	"github.com/dilap/dilap/internal/rng"
+	"github.com/dilap/dilap/internal/base/adj"
+	"github.com/dilap/dilap/internal/base/rng"
+	"github.com/dilap/dilap/internal/way/approx"
 )
 
 // Expanders is the Oracle of Cohen, Kelner, Peebles, Peng, Rao, Sidford and Vladu. It cuts the

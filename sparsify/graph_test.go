@@ -13,11 +13,11 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/dilap/dilap/csr"
-	"github.com/dilap/dilap/internal/approx"
-	"github.com/dilap/dilap/internal/approx/approxtest"
-	"github.com/dilap/dilap/internal/family"
-	"github.com/dilap/dilap/internal/ref"
-	"github.com/dilap/dilap/internal/rng"
+	"github.com/dilap/dilap/internal/base/rng"
+	"github.com/dilap/dilap/internal/testbed/family"
+	"github.com/dilap/dilap/internal/testbed/ref"
+	"github.com/dilap/dilap/internal/way/approx"
+	"github.com/dilap/dilap/internal/way/approx/approxtest"
 )
 
 var bothOracles = []Oracle{ShortCycles{}, Expanders{}}

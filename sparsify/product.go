@@ -6,8 +6,8 @@ import (
 	"math"
 
 	"github.com/dilap/dilap/csr"
-	"github.com/dilap/dilap/internal/approx"
-	"github.com/dilap/dilap/internal/rng"
+	"github.com/dilap/dilap/internal/base/rng"
+	"github.com/dilap/dilap/internal/way/approx"
 )
 
 // Product samples the matrix x yᵀ of two non-negative vectors without forming it. It is the

@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"github.com/dilap/dilap/csr"
-	"github.com/dilap/dilap/internal/approx/approxtest"
+	"github.com/dilap/dilap/internal/way/approx/approxtest"
 )
 
 // factors returns two vectors that share their support or split it, and their product.

@@ -6,10 +6,10 @@ import (
 	"math"
 	"slices"
 
-	"github.com/dilap/dilap/internal/adj"
-	"github.com/dilap/dilap/internal/mem"
-	"github.com/dilap/dilap/internal/par"
-	"github.com/dilap/dilap/internal/rng"
+	"github.com/dilap/dilap/internal/base/adj"
+	"github.com/dilap/dilap/internal/base/mem"
+	"github.com/dilap/dilap/internal/base/par"
+	"github.com/dilap/dilap/internal/base/rng"
 )
 
 // squares cancels alternating cycles of four edges, u→a, v→a, v→b, u→b. Shifting t round one

@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/dilap/dilap/csr"
-	"github.com/dilap/dilap/internal/family"
+	"github.com/dilap/dilap/internal/testbed/family"
 	"github.com/dilap/dilap/solve"
 )
 

@@ -10,8 +10,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/dilap/dilap/graphio"
-	"github.com/dilap/dilap/internal/family"
-	"github.com/dilap/dilap/internal/ref"
+	"github.com/dilap/dilap/internal/testbed/family"
+	"github.com/dilap/dilap/internal/testbed/ref"
 )
 
 func product(a mat.Matrix, x []float64) []float64 {

@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"github.com/dilap/dilap/graphio"
-	"github.com/dilap/dilap/internal/ref"
+	"github.com/dilap/dilap/internal/testbed/ref"
 )
 
 var inf = math.Inf(1)

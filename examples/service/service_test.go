@@ -16,7 +16,7 @@ import (
 	"time"
 
 	"github.com/dilap/dilap/graphio"
-	"github.com/dilap/dilap/internal/family"
+	"github.com/dilap/dilap/internal/testbed/family"
 )
 
 // start serves a graph on the loopback address.

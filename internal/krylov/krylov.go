@@ -5,8 +5,8 @@ import (
 	"math"
 
 	"github.com/dilap/dilap"
-	"github.com/dilap/dilap/internal/vec"
-	"github.com/dilap/dilap/internal/work"
+	"github.com/dilap/dilap/internal/base/vec"
+	"github.com/dilap/dilap/internal/base/work"
 )
 
 // Preconditioner approximates the inverse of a matrix.

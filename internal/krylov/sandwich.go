@@ -2,8 +2,8 @@ package krylov
 
 import (
 	"github.com/dilap/dilap"
-	"github.com/dilap/dilap/internal/vec"
-	"github.com/dilap/dilap/internal/work"
+	"github.com/dilap/dilap/internal/base/vec"
+	"github.com/dilap/dilap/internal/base/work"
 )
 
 // Sandwich applies Outer, then Inner to the residual that is left, and then Outer again.

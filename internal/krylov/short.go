@@ -3,8 +3,8 @@ package krylov
 import (
 	"math"
 
-	"github.com/dilap/dilap/internal/vec"
-	"github.com/dilap/dilap/internal/work"
+	"github.com/dilap/dilap/internal/base/vec"
+	"github.com/dilap/dilap/internal/base/work"
 )
 
 // The methods with short recurrences.

@@ -3,7 +3,7 @@ package krylov
 import (
 	"math"
 
-	"github.com/dilap/dilap/internal/work"
+	"github.com/dilap/dilap/internal/base/work"
 )
 
 // Split is a preconditioner P·F·B, with P diagonal, that can step more cheaply in the system

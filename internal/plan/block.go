@@ -13,14 +13,14 @@ import (
 	"sync/atomic"
 
 	"github.com/dilap/dilap/elim"
-	"github.com/dilap/dilap/internal/ilu"
+	"github.com/dilap/dilap/internal/base/lap"
+	"github.com/dilap/dilap/internal/base/mem"
+	"github.com/dilap/dilap/internal/base/vec"
+	"github.com/dilap/dilap/internal/base/wide"
+	"github.com/dilap/dilap/internal/base/work"
 	"github.com/dilap/dilap/internal/krylov"
-	"github.com/dilap/dilap/internal/lap"
-	"github.com/dilap/dilap/internal/mem"
-	"github.com/dilap/dilap/internal/sampled"
-	"github.com/dilap/dilap/internal/vec"
-	"github.com/dilap/dilap/internal/wide"
-	"github.com/dilap/dilap/internal/work"
+	"github.com/dilap/dilap/internal/way/ilu"
+	"github.com/dilap/dilap/internal/way/sampled"
 )
 
 // Method is the caller's choice, and also names the way that was taken.

@@ -4,13 +4,13 @@ import (
 	"slices"
 
 	"github.com/dilap/dilap/elim"
-	"github.com/dilap/dilap/internal/adj"
-	"github.com/dilap/dilap/internal/exact"
+	"github.com/dilap/dilap/internal/base/adj"
+	"github.com/dilap/dilap/internal/base/lap"
+	"github.com/dilap/dilap/internal/base/mem"
+	"github.com/dilap/dilap/internal/base/vec"
+	"github.com/dilap/dilap/internal/base/work"
 	"github.com/dilap/dilap/internal/krylov"
-	"github.com/dilap/dilap/internal/lap"
-	"github.com/dilap/dilap/internal/mem"
-	"github.com/dilap/dilap/internal/vec"
-	"github.com/dilap/dilap/internal/work"
+	"github.com/dilap/dilap/internal/way/exact"
 )
 
 // A block that is most of another need not be set up from nothing. Where few vertices are missing,

@@ -8,14 +8,14 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/dilap/dilap/elim"
+	"github.com/dilap/dilap/internal/base/lap"
+	"github.com/dilap/dilap/internal/base/mem"
+	"github.com/dilap/dilap/internal/base/vec"
+	"github.com/dilap/dilap/internal/base/wide"
+	"github.com/dilap/dilap/internal/base/work"
 	"github.com/dilap/dilap/internal/krylov"
-	"github.com/dilap/dilap/internal/lap"
-	"github.com/dilap/dilap/internal/mem"
-	"github.com/dilap/dilap/internal/paper"
-	"github.com/dilap/dilap/internal/sampled"
-	"github.com/dilap/dilap/internal/vec"
-	"github.com/dilap/dilap/internal/wide"
-	"github.com/dilap/dilap/internal/work"
+	"github.com/dilap/dilap/internal/way/paper"
+	"github.com/dilap/dilap/internal/way/sampled"
 )
 
 // nothing is the way of a step that waits for its chain.

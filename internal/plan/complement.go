@@ -5,10 +5,10 @@ import (
 	"math"
 
 	"github.com/dilap/dilap/elim"
-	"github.com/dilap/dilap/internal/exact"
-	"github.com/dilap/dilap/internal/mem"
-	"github.com/dilap/dilap/internal/order"
-	"github.com/dilap/dilap/internal/work"
+	"github.com/dilap/dilap/internal/base/mem"
+	"github.com/dilap/dilap/internal/base/work"
+	"github.com/dilap/dilap/internal/way/exact"
+	"github.com/dilap/dilap/internal/way/order"
 )
 
 const (

@@ -5,13 +5,13 @@ import (
 
 	"github.com/dilap/dilap/csr"
 	"github.com/dilap/dilap/elim"
-	"github.com/dilap/dilap/internal/adj"
-	"github.com/dilap/dilap/internal/exact"
-	"github.com/dilap/dilap/internal/lap"
-	"github.com/dilap/dilap/internal/mem"
-	"github.com/dilap/dilap/internal/order"
-	"github.com/dilap/dilap/internal/wide"
-	"github.com/dilap/dilap/internal/work"
+	"github.com/dilap/dilap/internal/base/adj"
+	"github.com/dilap/dilap/internal/base/lap"
+	"github.com/dilap/dilap/internal/base/mem"
+	"github.com/dilap/dilap/internal/base/wide"
+	"github.com/dilap/dilap/internal/base/work"
+	"github.com/dilap/dilap/internal/way/exact"
+	"github.com/dilap/dilap/internal/way/order"
 )
 
 // core is a block that stands for another.

@@ -1,8 +1,8 @@
 package plan
 
 import (
-	"github.com/dilap/dilap/internal/isa"
-	"github.com/dilap/dilap/internal/lap"
+	"github.com/dilap/dilap/internal/base/lap"
+	"github.com/dilap/dilap/internal/kernel/isa"
 )
 
 // The tuned constants. Times are in nanoseconds on one thread, and only their ratios matter.

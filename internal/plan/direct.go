@@ -6,15 +6,15 @@ import (
 	"slices"
 
 	"github.com/dilap/dilap/elim"
-	"github.com/dilap/dilap/internal/exact"
+	"github.com/dilap/dilap/internal/base/mem"
+	"github.com/dilap/dilap/internal/base/par"
+	"github.com/dilap/dilap/internal/base/vec"
+	"github.com/dilap/dilap/internal/base/wide"
+	"github.com/dilap/dilap/internal/base/work"
 	"github.com/dilap/dilap/internal/krylov"
-	"github.com/dilap/dilap/internal/mem"
-	"github.com/dilap/dilap/internal/order"
-	"github.com/dilap/dilap/internal/par"
 	"github.com/dilap/dilap/internal/positive"
-	"github.com/dilap/dilap/internal/vec"
-	"github.com/dilap/dilap/internal/wide"
-	"github.com/dilap/dilap/internal/work"
+	"github.com/dilap/dilap/internal/way/exact"
+	"github.com/dilap/dilap/internal/way/order"
 )
 
 // exactError is about what rounding leaves in an elimination without subtraction.

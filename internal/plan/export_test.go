@@ -1,9 +1,9 @@
 package plan
 
 import (
-	"github.com/dilap/dilap/internal/exact"
+	"github.com/dilap/dilap/internal/base/work"
 	"github.com/dilap/dilap/internal/krylov"
-	"github.com/dilap/dilap/internal/work"
+	"github.com/dilap/dilap/internal/way/exact"
 )
 
 // spoiled returns zero, as an unlucky chain might as well, for its first applications.

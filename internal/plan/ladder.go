@@ -3,11 +3,11 @@ package plan
 import (
 	"math"
 
-	"github.com/dilap/dilap/internal/exact"
-	"github.com/dilap/dilap/internal/ilu"
-	"github.com/dilap/dilap/internal/mem"
-	"github.com/dilap/dilap/internal/order"
-	"github.com/dilap/dilap/internal/work"
+	"github.com/dilap/dilap/internal/base/mem"
+	"github.com/dilap/dilap/internal/base/work"
+	"github.com/dilap/dilap/internal/way/exact"
+	"github.com/dilap/dilap/internal/way/ilu"
+	"github.com/dilap/dilap/internal/way/order"
 )
 
 // current returns the block's step, and chooses the first if need be.

@@ -6,10 +6,10 @@ import (
 
 	"github.com/dilap/dilap"
 	"github.com/dilap/dilap/elim"
+	"github.com/dilap/dilap/internal/base/mem"
+	"github.com/dilap/dilap/internal/base/vec"
+	"github.com/dilap/dilap/internal/base/work"
 	"github.com/dilap/dilap/internal/krylov"
-	"github.com/dilap/dilap/internal/mem"
-	"github.com/dilap/dilap/internal/vec"
-	"github.com/dilap/dilap/internal/work"
 )
 
 // pinned is the way of a block that is its lender with a few vertices, the pins, held at zero: the

@@ -4,14 +4,14 @@ import (
 	"math"
 
 	"github.com/dilap/dilap/internal/balance"
-	"github.com/dilap/dilap/internal/exact"
+	"github.com/dilap/dilap/internal/base/lap"
+	"github.com/dilap/dilap/internal/base/mem"
+	"github.com/dilap/dilap/internal/base/vec"
+	"github.com/dilap/dilap/internal/base/wide"
+	"github.com/dilap/dilap/internal/base/work"
 	"github.com/dilap/dilap/internal/krylov"
-	"github.com/dilap/dilap/internal/lap"
-	"github.com/dilap/dilap/internal/mem"
 	"github.com/dilap/dilap/internal/positive"
-	"github.com/dilap/dilap/internal/vec"
-	"github.com/dilap/dilap/internal/wide"
-	"github.com/dilap/dilap/internal/work"
+	"github.com/dilap/dilap/internal/way/exact"
 )
 
 // Question asks for a solution whose every entry is positive, or for the null vector.

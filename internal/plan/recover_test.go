@@ -4,14 +4,14 @@ import (
 	"sync/atomic"
 	"testing"
 
-	"github.com/dilap/dilap/internal/adj"
-	"github.com/dilap/dilap/internal/family"
+	"github.com/dilap/dilap/internal/base/adj"
+	"github.com/dilap/dilap/internal/base/lap"
+	"github.com/dilap/dilap/internal/base/work"
 	"github.com/dilap/dilap/internal/krylov"
-	"github.com/dilap/dilap/internal/lap"
 	"github.com/dilap/dilap/internal/plan"
-	"github.com/dilap/dilap/internal/ref"
 	"github.com/dilap/dilap/internal/system"
-	"github.com/dilap/dilap/internal/work"
+	"github.com/dilap/dilap/internal/testbed/family"
+	"github.com/dilap/dilap/internal/testbed/ref"
 )
 
 func TestThePaperSamplesMoreAfterAStall(t *testing.T) {

@@ -4,13 +4,13 @@ import (
 	"math"
 	"slices"
 
-	"github.com/dilap/dilap/internal/adj"
 	"github.com/dilap/dilap/internal/balance"
-	"github.com/dilap/dilap/internal/lap"
-	"github.com/dilap/dilap/internal/mem"
-	"github.com/dilap/dilap/internal/vec"
-	"github.com/dilap/dilap/internal/wide"
-	"github.com/dilap/dilap/internal/work"
+	"github.com/dilap/dilap/internal/base/adj"
+	"github.com/dilap/dilap/internal/base/lap"
+	"github.com/dilap/dilap/internal/base/mem"
+	"github.com/dilap/dilap/internal/base/vec"
+	"github.com/dilap/dilap/internal/base/wide"
+	"github.com/dilap/dilap/internal/base/work"
 )
 
 // The flows π[u]·W[u,v] of a reversible walk are symmetric. With S their Laplacian and Π = diag(π),

@@ -5,9 +5,9 @@ import (
 	"math"
 
 	"github.com/dilap/dilap"
+	"github.com/dilap/dilap/internal/base/vec"
+	"github.com/dilap/dilap/internal/base/work"
 	"github.com/dilap/dilap/internal/krylov"
-	"github.com/dilap/dilap/internal/vec"
-	"github.com/dilap/dilap/internal/work"
 )
 
 // Task is a solve to a residual norm.

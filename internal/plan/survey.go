@@ -4,11 +4,11 @@ import (
 	"math"
 	"slices"
 
-	"github.com/dilap/dilap/internal/adj"
-	"github.com/dilap/dilap/internal/lap"
-	"github.com/dilap/dilap/internal/mem"
-	"github.com/dilap/dilap/internal/vec"
-	"github.com/dilap/dilap/internal/work"
+	"github.com/dilap/dilap/internal/base/adj"
+	"github.com/dilap/dilap/internal/base/lap"
+	"github.com/dilap/dilap/internal/base/mem"
+	"github.com/dilap/dilap/internal/base/vec"
+	"github.com/dilap/dilap/internal/base/work"
 )
 
 // shape is what a survey finds.

@@ -4,12 +4,12 @@ import (
 	"math"
 	"slices"
 
-	"github.com/dilap/dilap/internal/lap"
-	"github.com/dilap/dilap/internal/mem"
+	"github.com/dilap/dilap/internal/base/lap"
+	"github.com/dilap/dilap/internal/base/mem"
+	"github.com/dilap/dilap/internal/base/vec"
+	"github.com/dilap/dilap/internal/base/wide"
+	"github.com/dilap/dilap/internal/base/work"
 	"github.com/dilap/dilap/internal/positive"
-	"github.com/dilap/dilap/internal/vec"
-	"github.com/dilap/dilap/internal/wide"
-	"github.com/dilap/dilap/internal/work"
 )
 
 // The rounds see 270 decades. The entries below those solve a smaller system of the same kind, in

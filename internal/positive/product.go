@@ -3,9 +3,9 @@ package positive
 import (
 	"math"
 
-	"github.com/dilap/dilap/internal/adj"
-	"github.com/dilap/dilap/internal/vec"
-	"github.com/dilap/dilap/internal/work"
+	"github.com/dilap/dilap/internal/base/adj"
+	"github.com/dilap/dilap/internal/base/vec"
+	"github.com/dilap/dilap/internal/base/work"
 )
 
 // terms bounds the roundings in row v of a product, those of its degree included.

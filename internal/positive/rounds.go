@@ -15,12 +15,12 @@ import (
 	"math"
 
 	"github.com/dilap/dilap"
-	"github.com/dilap/dilap/internal/adj"
+	"github.com/dilap/dilap/internal/base/adj"
+	"github.com/dilap/dilap/internal/base/lap"
+	"github.com/dilap/dilap/internal/base/mem"
+	"github.com/dilap/dilap/internal/base/vec"
+	"github.com/dilap/dilap/internal/base/work"
 	"github.com/dilap/dilap/internal/krylov"
-	"github.com/dilap/dilap/internal/lap"
-	"github.com/dilap/dilap/internal/mem"
-	"github.com/dilap/dilap/internal/vec"
-	"github.com/dilap/dilap/internal/work"
 )
 
 // Problem is A x = B, where A is L or Lᵀ and B ≥ 0, or L x = 0 if B is nil. Every entry of x must be

@@ -4,9 +4,9 @@ import (
 	"math"
 	"testing"
 
-	"github.com/dilap/dilap/internal/adj"
-	"github.com/dilap/dilap/internal/lap"
-	"github.com/dilap/dilap/internal/work"
+	"github.com/dilap/dilap/internal/base/adj"
+	"github.com/dilap/dilap/internal/base/lap"
+	"github.com/dilap/dilap/internal/base/work"
 )
 
 // A zero would leave its vertex a flow so small that the next round's residual overflows.

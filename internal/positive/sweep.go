@@ -5,10 +5,10 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/dilap/dilap/internal/adj"
-	"github.com/dilap/dilap/internal/mem"
-	"github.com/dilap/dilap/internal/vec"
-	"github.com/dilap/dilap/internal/work"
+	"github.com/dilap/dilap/internal/base/adj"
+	"github.com/dilap/dilap/internal/base/mem"
+	"github.com/dilap/dilap/internal/base/vec"
+	"github.com/dilap/dilap/internal/base/work"
 )
 
 // begin makes a first iterate: a flat one, smoothed.

@@ -3,11 +3,11 @@ package system
 import (
 	"math"
 
-	"github.com/dilap/dilap/internal/lap"
+	"github.com/dilap/dilap/internal/base/lap"
+	"github.com/dilap/dilap/internal/base/vec"
+	"github.com/dilap/dilap/internal/base/wide"
+	"github.com/dilap/dilap/internal/base/work"
 	"github.com/dilap/dilap/internal/plan"
-	"github.com/dilap/dilap/internal/vec"
-	"github.com/dilap/dilap/internal/wide"
-	"github.com/dilap/dilap/internal/work"
 )
 
 // absorption multiplies by H and Hᵀ, each a solve on the vertices outside the closed classes.

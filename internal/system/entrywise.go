@@ -3,11 +3,11 @@ package system
 import (
 	"slices"
 
-	"github.com/dilap/dilap/internal/mem"
+	"github.com/dilap/dilap/internal/base/mem"
+	"github.com/dilap/dilap/internal/base/vec"
+	"github.com/dilap/dilap/internal/base/wide"
+	"github.com/dilap/dilap/internal/base/work"
 	"github.com/dilap/dilap/internal/plan"
-	"github.com/dilap/dilap/internal/vec"
-	"github.com/dilap/dilap/internal/wide"
-	"github.com/dilap/dilap/internal/work"
 )
 
 // Positive solves for q.B ≥ 0 with each entry accurate relative to itself. Closed classes stay at zero.

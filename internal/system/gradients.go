@@ -3,9 +3,9 @@ package system
 import (
 	"math"
 
+	"github.com/dilap/dilap/internal/base/vec"
+	"github.com/dilap/dilap/internal/base/work"
 	"github.com/dilap/dilap/internal/plan"
-	"github.com/dilap/dilap/internal/vec"
-	"github.com/dilap/dilap/internal/work"
 )
 
 // Conjugate gradients have met the rounding in H when this many steps gain nothing.

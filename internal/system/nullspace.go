@@ -3,9 +3,9 @@ package system
 import (
 	"math"
 
+	"github.com/dilap/dilap/internal/base/vec"
+	"github.com/dilap/dilap/internal/base/work"
 	"github.com/dilap/dilap/internal/plan"
-	"github.com/dilap/dilap/internal/vec"
-	"github.com/dilap/dilap/internal/work"
 )
 
 // The null space of L has the stationary vector of each closed class. That of Lᵀ has, for each

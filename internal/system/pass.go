@@ -3,10 +3,10 @@ package system
 import (
 	"math"
 
-	"github.com/dilap/dilap/internal/adj"
+	"github.com/dilap/dilap/internal/base/adj"
+	"github.com/dilap/dilap/internal/base/vec"
+	"github.com/dilap/dilap/internal/base/work"
 	"github.com/dilap/dilap/internal/plan"
-	"github.com/dilap/dilap/internal/vec"
-	"github.com/dilap/dilap/internal/work"
 )
 
 // Sweep says how one pass treats the components. Its Goal is for the residual norm of the whole.

@@ -1,10 +1,10 @@
 package system
 
 import (
-	"github.com/dilap/dilap/internal/lap"
-	"github.com/dilap/dilap/internal/mem"
+	"github.com/dilap/dilap/internal/base/lap"
+	"github.com/dilap/dilap/internal/base/mem"
+	"github.com/dilap/dilap/internal/base/work"
 	"github.com/dilap/dilap/internal/plan"
-	"github.com/dilap/dilap/internal/work"
 )
 
 // Within prepares l, the principal submatrix of s on the kept vertices. Each of its components lies
