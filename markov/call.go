@@ -117,7 +117,7 @@ func (c *call) built(s solve.Stats) {
 	if len(all.Levels) == 0 || len(s.Levels) > 0 && s.Levels[0].Vertices > all.Levels[0].Vertices {
 		all.Levels, all.Components, all.Used = s.Levels, s.Components, s.Used
 	}
-	all.ChainBytes, all.Builds = all.ChainBytes+s.ChainBytes, all.Builds+s.Builds
+	all.ChainBytes, all.Builds, all.Cycles = all.ChainBytes+s.ChainBytes, all.Builds+s.Builds, all.Cycles+s.Cycles
 }
 
 func (c *call) solverOptions() solve.Options {

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"math"
 	"slices"
-	"sync/atomic"
 	"time"
 
 	"github.com/dilap/dilap"
@@ -155,7 +154,7 @@ func (c *censor) eliminate(set []int32, live []bool, solves float64) (*censored,
 		keep[i] = place[v]
 	}
 	part := lap.Cut(&c.out, nil, vertices, place)
-	block := plan.Open(lap.New(part.Out, part.Leak), &plan.Settings{Ledger: work.NewLedger(c.opts.MemoryLimit), Builds: new(atomic.Int64)})
+	block := plan.Open(lap.New(part.Out, part.Leak), &plan.Settings{Ledger: work.NewLedger(c.opts.MemoryLimit), Counts: new(plan.Counts)})
 	if err := block.Ledger.ReserveGraph(block.N, block.Edges()); err != nil {
 		return nil, err
 	}

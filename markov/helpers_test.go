@@ -157,7 +157,7 @@ func distribution(t testing.TB, what string, x []float64) {
 
 // byMethod runs a test by default, with the chain, and with exact elimination.
 func byMethod(t *testing.T, opts markov.Options, test func(*testing.T, markov.Options)) {
-	for _, opts.Method = range []solve.Method{solve.Auto, solve.Chain, solve.Exact} {
+	for _, opts.Method = range []solve.Method{solve.Auto, solve.Chain, solve.Exact, solve.Multilevel} {
 		t.Run(opts.Method.String(), func(t *testing.T) { test(t, opts) })
 	}
 }

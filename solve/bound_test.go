@@ -13,7 +13,7 @@ import (
 	"github.com/dilap/dilap/solve"
 )
 
-var ways = []solve.Method{solve.Auto, solve.Exact, solve.ILU, solve.Chain}
+var ways = []solve.Method{solve.Auto, solve.Exact, solve.ILU, solve.Chain, solve.Multilevel}
 
 // logError returns the largest relative error of the exponentials, beyond an absolute one.
 func logError(got, want []float64, absolute float64) (worst float64) {
@@ -76,21 +76,20 @@ func TestChainGetsAScaleAgainstADrift(t *testing.T) {
 	wantClose(t, "the empty state", []float64{math.Exp(logs[0])}, []float64{(1 - 10.0/11) * (1 - 10.0/12)}, 1e-7)
 }
 
-// No residual shows how mass splits between two wells, so an iteration must not claim a proof
-// that it lacks, and must still be right or say that it is not.
-func TestDeepWellsAreRightOrRefused(t *testing.T) {
+// No residual shows how mass splits between two wells, but the proof by a tree does.
+func TestDeepWellsAreProved(t *testing.T) {
 	for _, rise := range []float64{1, 4, 19} {
 		w, log2 := family.Landscape([]int{160, 4}, family.Wells(160, rise))
 		for _, method := range ways {
 			logs, res, _, err := solve.LogNullVector(t.Context(), w, solve.Options{Method: method, MaxIterations: 1000})
-			if method == solve.ILU {
+			// ILU may spend its iterations before it leaves the rest to a balance.
+			if method == solve.ILU && err != nil {
 				if _ = wantError[*solve.ConvergenceError](t, err); res.EntryBound != 0 {
 					t.Errorf("rise %g: ILU claims %g", rise, res.EntryBound)
 				}
 				continue
 			}
-			e := logError(must(logs, err)(t), family.LogShares(log2), 0)
-			if proved := res.EntryBound > 0; e > 1e-7 || proved && e > res.EntryBound || !proved && method != solve.Chain {
+			if e := logError(must(logs, err)(t), family.LogShares(log2), 0); !(e <= res.EntryBound && res.EntryBound <= solve.DefaultTolerance) {
 				t.Errorf("rise %g, %v: error %g, bound %g", rise, method, e, res.EntryBound)
 			}
 		}
@@ -99,9 +98,9 @@ func TestDeepWellsAreRightOrRefused(t *testing.T) {
 
 func TestEntrywiseMatchesLongNumbers(t *testing.T) {
 	r := rand.New(rand.NewPCG(7, 7))
-	for trial := range 160 {
+	for trial := range 40 * len(ways) {
 		// Sparse random graphs are reducible, and have zeros in their solutions.
-		n, method, decades := trial/4, ways[trial%4], 100.0
+		n, method, decades := trial/len(ways), ways[trial%len(ways)], 100.0
 		if method == solve.ILU || method == solve.Chain {
 			decades = 4
 		}

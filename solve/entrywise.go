@@ -3,7 +3,6 @@ package solve
 import (
 	"math"
 
-	"github.com/dilap/dilap/internal/balance"
 	"github.com/dilap/dilap/internal/base/vec"
 	"github.com/dilap/dilap/internal/base/wide"
 	"github.com/dilap/dilap/internal/base/work"
@@ -49,7 +48,7 @@ func (p *problem) entrywise(c work.Call, x, b []float64, req *Request) (system.R
 		p.turn(x)
 	}
 	converged, bound := judge(a, p.rounding+3*vec.Roundoff, req.Tolerance, req.AbsTolerance)
-	return system.Result{Applied: min(a.Applied, req.MaxIterations), Converged: converged, Floor: a.Estimate <= balance.Rounding}, bound, nil
+	return system.Result{Applied: min(a.Applied, req.MaxIterations), Converged: converged, Floor: a.Estimate <= plan.Rounding}, bound, nil
 }
 
 // judge says whether an answer meets its tolerance, and returns its EntryBound, given a further

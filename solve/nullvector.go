@@ -4,11 +4,9 @@ import (
 	"context"
 	"math"
 	"slices"
-	"sync/atomic"
 
 	"github.com/dilap/dilap/csr"
 	"github.com/dilap/dilap/elim"
-	"github.com/dilap/dilap/internal/balance"
 	"github.com/dilap/dilap/internal/base/adj"
 	"github.com/dilap/dilap/internal/base/vec"
 	"github.com/dilap/dilap/internal/base/wide"
@@ -30,8 +28,8 @@ func LogNullVector(ctx context.Context, w *csr.Matrix, opts Options) ([]float64,
 	if err != nil {
 		return nil, Result{}, Stats{}, err
 	}
-	var builds atomic.Int64
-	l, settings := p.source, opts.settings(&builds)
+	var counts plan.Counts
+	l, settings := p.source, opts.settings(&counts)
 	stats := Stats{Levels: elim.Table{{Vertices: l.N, Edges: l.Edges(), Block: l.N}}, Used: Exact.String()}
 	c := work.Call{Space: new(work.Space).Begin(opts.Threads), Ctx: ctx, Observe: observer(opts.Progress)}
 	defer c.End()
@@ -54,8 +52,8 @@ func LogNullVector(ctx context.Context, w *csr.Matrix, opts Options) ([]float64,
 	if err != nil {
 		return nil, Result{}, stats, public(err)
 	}
-	if d := block.Describe(); d.Used != plan.Auto || builds.Load() > 0 {
-		stats = newStats(d, 1, &builds)
+	if d := block.Describe(); d.Used != plan.Auto {
+		stats = newStats(d, 1, &counts)
 	}
 
 	pi, flow, r, top := c.Take(l.N), c.Take(l.N), c.Take(l.N), a.X.Top()
@@ -74,7 +72,7 @@ func LogNullVector(ctx context.Context, w *csr.Matrix, opts Options) ([]float64,
 	rounding := vec.Roundoff * (min(float64(l.N), 1100+float64(l.N)/8192) + 8 - 4*slices.Min(logs))
 	result := Result{Iterations: min(a.Applied, opts.MaxIterations), Residual: residual, BackwardError: residual}
 	if result.Converged, result.EntryBound = judge(a, rounding, opts.Tolerance, opts.AbsTolerance); !result.Converged {
-		return logs, result, stats, &ConvergenceError{result, opts.Tolerance, a.Estimate <= balance.Rounding}
+		return logs, result, stats, &ConvergenceError{result, opts.Tolerance, a.Estimate <= plan.Rounding}
 	}
 	return logs, result, stats, nil
 }

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"slices"
 	"strings"
-	"sync/atomic"
 
 	"github.com/dilap/dilap/csr"
 	"github.com/dilap/dilap/elim"
@@ -33,14 +32,15 @@ type Options struct {
 	// Tolerance, which saves the work on the far tails.
 	AbsTolerance float64
 	// MaxIterations bounds the applications of the preconditioner in one solve. Those of a way that
-	// Auto tries and gives up count as set-up. For the ILU method the default is 20 times the usual.
+	// Auto tries and gives up count as set-up, and so do multilevel cycles. For the ILU method the default is 20 times the usual.
 	MaxIterations int
 	// Threads bounds the threads of each call; 0 means GOMAXPROCS. Results do not depend on it.
 	Threads int
 	// Seed fixes the random samples.
 	Seed uint64
 	// MemoryLimit, in bytes, makes set-up sample more sparsely, or fail with a *MemoryError, before
-	// it allocates more. It covers the scratch of one solve, but not the caller's matrix. 0 means none.
+	// it allocates more. It covers the scratch of one solve, but not the caller's matrix. Auto passes over
+	// a way that does not fit. 0 means what the machine has, or the process's control group allows.
 	MemoryLimit int64
 	// Lazy leaves the choice of a way, and its set-up, to the first solve. That saves trials and
 	// unused factors where there is only one solve, or all are entrywise.
@@ -86,6 +86,8 @@ const (
 	Exact
 	// ILU drops all fill: it is ILU(0). It suits graphs that mix fast.
 	ILU
+	// Multilevel always finishes on the hierarchy of aggregates that finds the scaling.
+	Multilevel
 )
 
 // Iteration chooses the outer iteration.
@@ -139,7 +141,7 @@ const (
 )
 
 var (
-	methodNames    = []string{"auto", "chain", "paper", "exact", "ilu"}
+	methodNames    = []string{"auto", "chain", "paper", "exact", "ilu", "multilevel"}
 	iterationNames = []string{"default", "bicgstab", "gmres", "richardson"}
 	stageNames     = []string{"building", "scaling", "iterating"}
 	recoveryNames  = []string{"none", "gmres", "rebuilt"}
@@ -169,7 +171,7 @@ func (r Recovery) String() string  { return name(recoveryNames, r) }
 // MarshalText returns the name of the method.
 func (m Method) MarshalText() ([]byte, error) { return []byte(m.String()), nil }
 
-// UnmarshalText accepts auto, chain, paper, exact and ilu.
+// UnmarshalText accepts auto, chain, paper, exact, ilu and multilevel.
 func (m *Method) UnmarshalText(text []byte) error { return parse(methodNames, m, text) }
 
 // MarshalText returns the name of the iteration.
@@ -185,7 +187,7 @@ func inputError(format string, args ...any) error {
 // withDefaults checks the options and fills in what is zero.
 func (o Options) withDefaults() (Options, error) {
 	switch {
-	case uint(o.Method) > uint(ILU):
+	case uint(o.Method) > uint(Multilevel):
 		return o, inputError("unknown method %d", o.Method)
 	case uint(o.Iteration) > uint(Richardson):
 		return o, inputError("unknown iteration %d", o.Iteration)
@@ -204,14 +206,14 @@ func (o Options) withDefaults() (Options, error) {
 }
 
 // settings returns the options as the planner takes them, with an empty ledger.
-func (o *Options) settings(builds *atomic.Int64) *plan.Settings {
+func (o *Options) settings(counts *plan.Counts) *plan.Settings {
 	iterations := [...]krylov.Method{DefaultIteration: krylov.CG, BiCGSTAB: krylov.BiCGSTAB, GMRES: krylov.GMRES, Richardson: krylov.Richardson}
 	if o.Method == Paper {
 		iterations[DefaultIteration] = krylov.Richardson
 	}
 	return &plan.Settings{
 		Method: plan.Method(o.Method), Iteration: iterations[o.Iteration], Seed: o.Seed, Paper: o.Paper,
-		Lazy: o.Lazy, Ledger: work.NewLedger(o.MemoryLimit), Builds: builds,
+		Lazy: o.Lazy, Ledger: work.NewLedger(o.MemoryLimit), Counts: counts,
 	}
 }
 

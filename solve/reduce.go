@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"sync/atomic"
 
 	"github.com/dilap/dilap/csr"
 	"github.com/dilap/dilap/elim"
@@ -128,7 +127,7 @@ func flowScale(ctx context.Context, w *csr.Matrix, opts Options) ([]float64, err
 }
 
 func exactSchur(ctx context.Context, w *csr.Matrix, keep []int, opts Options) (sparsify.Result, error) {
-	l, settings := lap.New(adj.Of(w.Raw()), nil), opts.settings(new(atomic.Int64))
+	l, settings := lap.New(adj.Of(w.Raw()), nil), opts.settings(new(plan.Counts))
 	if err := settings.Ledger.ReserveGraph(l.N, l.Edges()); err != nil {
 		return sparsify.Result{}, err
 	}

@@ -3,7 +3,6 @@ package solve
 import (
 	"errors"
 	"fmt"
-	"sync/atomic"
 
 	"github.com/dilap/dilap/csr"
 	"github.com/dilap/dilap/elim"
@@ -34,7 +33,7 @@ type Result struct {
 
 // Stats describes what a set-up built.
 type Stats struct {
-	// Levels are those of the largest component's chain. Every other way is one level, and so is an
+	// Levels are those of the largest component's chain or hierarchy. Every other way is one level, and so is an
 	// exact elimination that stops part-way.
 	Levels elim.Table
 	// ChainBytes is the memory of all preconditioners.
@@ -42,16 +41,18 @@ type Stats struct {
 	// Components counts the parts that are solved one after another: the strongly connected
 	// components, or 1 where every vertex leaks so much that Auto has no need of them.
 	Components int
-	// Used names what solves the largest component: "exact", "ilu", "jacobi", "chain" or "paper".
+	// Used names what solves the largest component: "exact", "ilu", "jacobi", "multilevel", "chain" or "paper".
 	// It is empty while a lazy solver has not chosen.
 	Used string
 	// Builds counts the chains that have been built.
 	Builds int
+	// Cycles counts the multilevel cycles that have gone into scalings.
+	Cycles int
 }
 
-func newStats(d plan.Description, components int, builds *atomic.Int64) Stats {
-	used := [...]string{plan.Auto: "", plan.Chain: "chain", plan.Paper: "paper", plan.Exact: "exact", plan.ILU: "ilu", plan.Jacobi: "jacobi"}
-	return Stats{Levels: d.Levels, ChainBytes: d.Bytes, Components: components, Used: used[d.Used], Builds: int(builds.Load())}
+func newStats(d plan.Description, components int, counts *plan.Counts) Stats {
+	used := [...]string{plan.Auto: "", plan.Chain: "chain", plan.Paper: "paper", plan.Exact: "exact", plan.ILU: "ilu", plan.Multilevel: "multilevel", plan.Jacobi: "jacobi"}
+	return Stats{Levels: d.Levels, ChainBytes: d.Bytes, Components: components, Used: used[d.Used], Builds: int(counts.Builds.Load()), Cycles: int(counts.Cycles.Load())}
 }
 
 // String prints the table of levels.

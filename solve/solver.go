@@ -7,6 +7,7 @@ import (
 
 	"github.com/dilap/dilap/csr"
 	"github.com/dilap/dilap/internal/base/work"
+	"github.com/dilap/dilap/internal/plan"
 	"github.com/dilap/dilap/internal/system"
 )
 
@@ -18,7 +19,7 @@ type Solver struct {
 	problem atomic.Pointer[problem]
 	spaces  *work.Pool
 	resumer *work.Resumer
-	builds  *atomic.Int64
+	counts  *plan.Counts
 }
 
 // New prepares to solve systems in the Laplacian L = D_out − Wᵀ of any directed graph.
@@ -40,7 +41,7 @@ func newSolver(ctx context.Context, m *csr.Matrix, opts Options, read func(conte
 	if err != nil {
 		return nil, err
 	}
-	s := &Solver{opts: opts, read: read, spaces: new(work.Pool), resumer: new(work.Resumer), builds: new(atomic.Int64)}
+	s := &Solver{opts: opts, read: read, spaces: new(work.Pool), resumer: new(work.Resumer), counts: new(plan.Counts)}
 	if err := s.update(ctx, m); err != nil {
 		return nil, err
 	}
@@ -70,7 +71,7 @@ func (s *Solver) update(ctx context.Context, m *csr.Matrix) error {
 			return inputError("the new matrix has %d rows, and the solver %d", n, old.N)
 		}
 	}
-	settings := s.opts.settings(s.builds)
+	settings := s.opts.settings(s.counts)
 	if err := settings.Ledger.ReserveGraph(n, m.NNZ()); err != nil {
 		return err
 	}
@@ -111,7 +112,7 @@ func (s *Solver) Len() int { return s.problem.Load().N }
 // Stats describes the preconditioners as they are now.
 func (s *Solver) Stats() Stats {
 	p := s.problem.Load()
-	return newStats(p.Describe(), p.Components, s.builds)
+	return newStats(p.Describe(), p.Components, s.counts)
 }
 
 // Solve sets x to the least-norm solution of L x = b. It is SolveWith with a zero Request.

@@ -3,7 +3,6 @@ package solve
 import (
 	"cmp"
 	"context"
-	"sync/atomic"
 
 	"github.com/dilap/dilap/csr"
 	"github.com/dilap/dilap/internal/base/adj"
@@ -33,7 +32,7 @@ func (s *Solver) Without(ctx context.Context, vertices []int) (*Solver, error) {
 		}
 	}
 	// It may wait for the set-up of s, so its calls must resume that.
-	rest := &Solver{opts: s.opts, resumer: s.resumer, spaces: s.spaces, builds: new(atomic.Int64)}
+	rest := &Solver{opts: s.opts, resumer: s.resumer, spaces: s.spaces, counts: new(plan.Counts)}
 	rest.opts.Lazy = true
 	if p.matrix != nil {
 		a, err := submatrix(p.matrix, kept, place)
@@ -47,7 +46,7 @@ func (s *Solver) Without(ctx context.Context, vertices []int) (*Solver, error) {
 	vec.Shifted(leak, leak, p.exponent)
 	rest.read = func(_ context.Context, w *csr.Matrix) (*problem, error) { return graphProblem(w, leak) }
 	q := &problem{source: lap.New(part.Out, part.Leak), settings: p.settings.Apart(), exponent: p.exponent, rounding: plan.Compound(p.rounding, part.Rounding)}
-	q.size, q.settings.Builds = vec.Largest(q.source.Degree), rest.builds
+	q.size, q.settings.Counts = vec.Largest(q.source.Degree), rest.counts
 	err := s.resumer.Do(ctx, 0, func() (err error) {
 		if err := q.settings.Ledger.ReserveGraph(len(kept), q.source.Edges()); err != nil {
 			return err

@@ -15,9 +15,26 @@ type Preconditioner interface {
 	Apply(c work.Call, dst, r []float64)
 }
 
+// Operator is a square matrix.
+type Operator interface {
+	// MulVec sets dst = A·x, at the call's width.
+	MulVec(c work.Call, dst, x []float64)
+	// Residual sets dst = b − A·x. Neither x nor b is dst.
+	Residual(c work.Call, dst, x, b []float64)
+}
+
+// Packed is the Operator of a packed matrix.
+type Packed struct{ Matrix *dilap.Matrix }
+
+// MulVec implements Operator.
+func (p Packed) MulVec(c work.Call, dst, x []float64) { c.Run.MulVec(dst, p.Matrix, x) }
+
+// Residual implements Operator.
+func (p Packed) Residual(c work.Call, dst, x, b []float64) { c.Run.Residual(dst, p.Matrix, x, b) }
+
 // System is a matrix with a right preconditioner.
 type System struct {
-	Matrix *dilap.Matrix // may be nil unless Multiplies says otherwise
+	Matrix Operator // may be nil unless Multiplies says otherwise
 	By     Preconditioner
 	// Unless they are nil, each row is divided by its Size, of which Weight is the reciprocal.
 	// Residuals are those of the divided rows.
@@ -37,7 +54,7 @@ func (s *System) step(c work.Call, y, v, r []float64) {
 		r = y
 	}
 	s.By.Apply(c, y, r)
-	if c.Run.MulVec(v, s.Matrix, y); s.Size != nil {
+	if s.Matrix.MulVec(c, v, y); s.Size != nil {
 		c.Run.Scale(v, s.Weight, v)
 	}
 }

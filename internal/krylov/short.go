@@ -81,7 +81,7 @@ func (s *System) cg(c work.Call, x, r []float64, w *Watch) {
 			s.By.Apply(c, v, r)
 			rho, _ = run.Dots(r, v)
 			run.Update(p, v, w.quotient(rho, previous, &norms), p, nil)
-			run.MulVec(v, s.Matrix, p)
+			s.Matrix.MulVec(c, v, p)
 		}
 		curvature, _ := run.Dots(p, v)
 		alpha := w.quotient(rho, curvature, &norms)

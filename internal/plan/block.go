@@ -1,11 +1,10 @@
 // Package plan chooses how each strongly connected component is solved, and moves on when that way
 // proves slow.
 //
-// There are three ways to eliminate. Exact elimination drops nothing, and suits graphs with small
-// separators. ILU(0) drops all fill, and suits those that mix fast. The chain keeps a sample of the
-// fill, and does the rest. A survey of the graph predicts their costs (cost.go). Where the cheap ways
-// may win they are tried, cheapest first, each for as long as its rate says that it beats the next
-// (ladder.go); the iterate that one leaves is where the next begins.
+// Exact elimination drops nothing, and suits graphs with small separators. ILU drops all fill, and suits
+// those that mix fast. The rest are balanced, and solved by the hierarchy that does that, or by the chain,
+// which keeps a sample of the fill. A survey predicts the costs (cost.go), and a table chooses (choose.go).
+// A cheap way that may win is tried for as long as its rate says that it beats the next.
 package plan
 
 import (
@@ -33,6 +32,7 @@ const (
 	Paper
 	Exact
 	ILU
+	Multilevel
 	Jacobi
 )
 
@@ -45,10 +45,11 @@ type Settings struct {
 	// Lazy leaves the choice of a way, and its set-up, to the first solve.
 	Lazy   bool
 	Ledger *work.Ledger
-	Builds *atomic.Int64 // counts chains
-
-	roundsOnly bool // where those prove nothing, no other way is tried
+	Counts *Counts
 }
+
+// Counts are those of the chains that have been built, and of the multilevel cycles.
+type Counts struct{ Builds, Cycles atomic.Int64 }
 
 // Apart returns settings for lazy blocks that do not outlive a call.
 func (s Settings) Apart() *Settings {
@@ -64,9 +65,10 @@ type way interface {
 
 // step is one rung of the ladder: a way, and what is known about it. It is immutable.
 type step struct {
-	used Method
-	way  way   // nil if there is a core
-	core *core // what partial elimination, renumbering or scaling leaves
+	used  Method // Auto if there is a core, or the block waits for a scaling
+	way   way    // nil then
+	tried choices
+	core  *core // what partial elimination, renumbering or scaling leaves
 
 	chain *sampled.Chain // if the way is, or holds, a chain
 	// samples is that of the chain, or 0 if a fresh one should replace it when it gets slow.
@@ -80,7 +82,12 @@ type step struct {
 	brief int
 	// borrowed says that the way is made of a lender's.
 	borrowed bool
+	// last says that no other way follows, however slow this is.
+	last bool
 }
+
+// scaled reports whether the way is built under the block's scaling.
+func (s *step) scaled() bool { return s.chain != nil || s.used == Multilevel && !s.borrowed }
 
 // solves reports whether one application of the step is a solution.
 func (s *step) solves() bool { return s.used == Exact && !s.borrowed }
@@ -96,10 +103,10 @@ type Block struct {
 	step       work.Lazy[step]
 	incomplete work.Lazy[ilu.Factors]
 	origin     origin
-	shape      shape // set with the first step that is its own
-	loan       *loan // or nil
+	shape      shape      // set with the first step that is its own
+	enclosing  *enclosing // or nil
 	lent       work.Lazy[struct{}]
-	trap       work.Lazy[trap]
+	balances   balances
 }
 
 // origin says what has been done to a graph already.
@@ -154,9 +161,7 @@ func New(c work.Call, l *lap.Laplacian, s *Settings, prior *Block) (*Block, erro
 		}
 		null := mem.Make[float64](l.N)
 		found.X.Round(null, -found.X.Top())
-		if b.setNull(null); s.Method == Paper && b.step.Peek().used == Chain {
-			b.step.Set(nil) // that chain only found the null vector
-		}
+		b.setNull(null)
 	}
 	if s.Lazy && s.Method != Paper {
 		return b, nil
@@ -176,15 +181,15 @@ func (b *Block) setNull(null []float64) {
 	}
 }
 
-// inherit takes over a chain as it is, and an analysis if the pattern is the same. Trying a cheap
+// inherit takes over a scaling to start from, a chain as it is, and an analysis if the pattern is the same. Trying a cheap
 // way again costs no more than keeping it.
 func (b *Block) inherit(c work.Call, prior *Block) error {
 	if prior == nil || prior.step.Peek() == nil || (prior.Leak == nil) != (b.Leak == nil) {
 		return nil
 	}
 	old := prior.step.Peek()
-	if old.chain != nil {
-		b.step.Set(b.chainStep(old.chain, old.used, 0, old.way != way(old.chain)))
+	if b.StartFrom(prior.balances.own.Load()); old.chain != nil {
+		b.step.Set(chainStep(old.chain, old.used, 0))
 		return b.Ledger.Reserve(old.chain.Bytes())
 	}
 	if !slices.Equal(b.Out.Start, prior.Out.Start) || !slices.Equal(b.Out.Index, prior.Out.Index) {
@@ -203,6 +208,7 @@ func (b *Block) inherit(c work.Call, prior *Block) error {
 		if s == nil {
 			return err
 		}
+		s.tried = old.tried
 		b.step.Set(s)
 		s.core.block.origin = old.core.block.origin
 		return s.core.block.inherit(c, old.core.block)
@@ -224,17 +230,16 @@ func (b *Block) oneLevel(bytes int64) (elim.Table, int64) {
 
 // Describe describes the block as it is now. Used is Auto if no way is chosen yet.
 func (b *Block) Describe() Description {
-	s := b.step.Peek()
+	s, balanced := b.step.Peek(), b.balances.last.Load()
 	switch {
-	case s == nil:
+	case s != nil && s.core != nil:
+		return s.core.describe(b, s.core.block.Describe())
+	case balanced != nil && (s == nil || s.way == nil || s.last || b.balances.needed.Load()):
+		return *balanced
+	case s == nil || s.way == nil:
 		levels, _ := b.oneLevel(0)
 		return Description{Levels: levels}
-	case s.core != nil:
-		return s.core.describe(b, s.core.block.Describe())
 	}
 	levels, bytes := s.way.Describe()
-	if t := b.trap.Peek(); t != nil && t.by != nil {
-		return Description{t.by.Used, t.by.Levels, bytes}
-	}
 	return Description{s.used, levels, bytes}
 }

@@ -18,8 +18,8 @@ import (
 // analysis. Either is only a preconditioner, on trial like a cheap way, so that the answer and its
 // proof owe nothing to the lender.
 
-// loan is a larger block, and the place in it of each vertex of this one.
-type loan struct {
+// enclosing is a larger block, and the place in it of each vertex of this one.
+type enclosing struct {
 	lender *Block
 	places []int32
 }
@@ -27,7 +27,7 @@ type loan struct {
 // Borrow lets a block that is not set up yet draw on one of which it is a principal submatrix.
 func (b *Block) Borrow(lender *Block, places []int32) {
 	if 2*b.N >= lender.N && b.N > SmallSize && (b.Method == Auto || b.Method == Chain || b.Method == Exact) {
-		b.loan = &loan{lender, places}
+		b.enclosing = &enclosing{lender, places}
 	}
 }
 
@@ -36,16 +36,17 @@ func (b *Block) Borrow(lender *Block, places []int32) {
 func (b *Block) Lend(c work.Call) error {
 	_, err := b.lent.Get(c.Ctx, func() (*struct{}, error) {
 		inner := b
-		s, err := inner.current(c, entrywise)
-		for ; err == nil && s.core != nil; s, err = inner.current(c, entrywise) {
+		s, err := inner.current(c, twoBalances)
+		for ; err == nil && s.core != nil; s, err = inner.current(c, twoBalances) {
 			inner = s.core.block
 		}
 		if err != nil {
 			return nil, err
 		}
 		if inner.Method == Auto && s.used != Exact && inner.shape.flops > 0 {
-			worth := borrowers * min(inner.shape.iluSteps(entrywise)*iluTime(inner.Laplacian), chainTime(inner.Laplacian, entrywise))
-			if exactTime(inner.Laplacian, inner.shape.flops) < worth {
+			size := inner.size()
+			worth := borrowers * min(inner.shape.iluSteps(twoBalances)*size.iluTime(), twoBalances.effort()*size.chainTime())
+			if size.exactTime(inner.shape.flops) < worth {
 				if s, err = inner.exactIn(c, worth); err != nil {
 					return nil, err
 				} else if s != nil {
@@ -58,15 +59,28 @@ func (b *Block) Lend(c work.Call) error {
 	return err
 }
 
+// exactIn returns the exact step, or nil if that would take longer than the given time, or not fit.
+func (b *Block) exactIn(c work.Call, time float64) (*step, error) {
+	s, _, err := b.exactWithin(c, b.affordable(time))
+	if s == nil || err != nil {
+		return nil, err
+	}
+	g, err := b.graph(c)
+	if peak, _ := s.way.(*direct).analysis.Need(g, exact.Options{Strict: true}); b.Ledger.Fits(2*peak) != nil {
+		return nil, err
+	}
+	return s, err
+}
+
 // borrowedStep returns nil if the lender has nothing that is dear to make.
 func (b *Block) borrowedStep(c work.Call) (*step, error) {
-	lender := b.loan.lender
+	lender := b.enclosing.lender
 	if err := lender.Lend(c); err != nil {
 		return nil, err
 	}
 	s := &step{used: lender.Describe().Used, budget: borrowedBudget, onTrial: true, borrowed: true}
 	d, isDirect := lender.step.Peek().way.(*direct)
-	switch pins := b.loan.pins(); {
+	switch pins := b.enclosing.pins(); {
 	case s.used != Exact && s.used != Chain:
 		return nil, nil
 	case len(pins) <= maxPins:
@@ -83,7 +97,7 @@ func (b *Block) borrowedStep(c work.Call) (*step, error) {
 		if err != nil {
 			return nil, err
 		}
-		s.way = &refactored{b, [2]paddedSolver{{b.loan, solver{f, false}}, {b.loan, solver{f, true}}}}
+		s.way = &refactored{b, [2]paddedSolver{{b.enclosing, solver{f, false}}, {b.enclosing, solver{f, true}}}}
 	default:
 		return nil, nil
 	}
@@ -92,7 +106,7 @@ func (b *Block) borrowedStep(c work.Call) (*step, error) {
 
 // pins returns the lender's other vertices to which the block has an edge. Once those are held at
 // zero, the rest has no bearing on the block.
-func (l *loan) pins() (pins []int32) {
+func (l *enclosing) pins() (pins []int32) {
 	inside := make([]bool, l.lender.N)
 	for _, v := range l.places {
 		inside[v] = true
@@ -110,7 +124,7 @@ func (l *loan) pins() (pins []int32) {
 }
 
 // spread returns x on the lender's vertices, in scratch.
-func (l *loan) spread(c work.Call, x []float64) []float64 {
+func (l *enclosing) spread(c work.Call, x []float64) []float64 {
 	whole, width := c.Take(l.lender.N), c.Width()
 	clear(whole)
 	for i, v := range l.places {
@@ -124,7 +138,7 @@ func (l *loan) spread(c work.Call, x []float64) []float64 {
 }
 
 // gather is the reverse of spread.
-func (l *loan) gather(c work.Call, x, whole []float64) {
+func (l *enclosing) gather(c work.Call, x, whole []float64) {
 	width := c.Width()
 	for i, v := range l.places {
 		if width == 1 {
@@ -137,7 +151,7 @@ func (l *loan) gather(c work.Call, x, whole []float64) {
 
 // padded returns the block on the lender's vertices, of which the others only leak.
 func (b *Block) padded() *lap.Laplacian {
-	n, places := b.loan.lender.N, b.loan.places
+	n, places := b.enclosing.lender.N, b.enclosing.places
 	out, leak := adj.Of(mem.Make[int](n+1), mem.Make[int32](b.Edges()), b.Out.Value), mem.Make[float64](n)
 	vec.Fill(leak, vec.Largest(b.Degree))
 	for k, v := range b.Out.Index {
@@ -165,7 +179,7 @@ func (r *refactored) Side(_ work.Call, transpose bool) (krylov.Preconditioner, e
 func (r *refactored) Describe() (elim.Table, int64) { return r.oneLevel(r.sides[0].by.Bytes()) }
 
 type paddedSolver struct {
-	*loan
+	*enclosing
 	by solver
 }
 

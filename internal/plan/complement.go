@@ -1,11 +1,8 @@
 package plan
 
 import (
-	"errors"
 	"math"
 
-	"github.com/dilap/dilap/elim"
-	"github.com/dilap/dilap/internal/base/mem"
 	"github.com/dilap/dilap/internal/base/work"
 	"github.com/dilap/dilap/internal/way/exact"
 	"github.com/dilap/dilap/internal/way/order"
@@ -30,18 +27,19 @@ func (b *Block) Complement(c work.Call, keep []int32, solves float64) (*exact.Fa
 	}
 	time := math.Inf(1)
 	if b.N-len(keep) > SmallSize {
-		s, err := survey(c, b.Laplacian, entrywise)
+		s, err := survey(c, b.Laplacian, twoBalances)
 		if err != nil {
 			return nil, err
 		}
-		// About half of a chain's time is its set-up.
-		time = min(solves*s.iluSteps(entrywise)*iluTime(b.Laplacian), (1+solves)/2*chainTime(b.Laplacian, entrywise))
-		if time < exactTime(b.Laplacian, 0) || s.geometric() && !math.IsInf(s.flops, 1) && exactTime(b.Laplacian, s.flops) > 4*time {
+		// One balance serves all the solves, and each takes another.
+		size := b.size()
+		time = min(solves*s.iluSteps(twoBalances)*size.iluTime(), (1+solves)*size.balanceTime())
+		if time < size.exactTime(0) || s.geometric() && !math.IsInf(s.flops, 1) && size.exactTime(s.flops) > 4*time {
 			return nil, nil
 		}
 	}
 	f, err := b.complementWithin(c, keep, time)
-	if _, over := errors.AsType[*elim.MemoryError](err); over {
+	if overLimit(err) {
 		return nil, nil
 	}
 	return f, err
@@ -53,12 +51,12 @@ func (b *Block) complementWithin(c work.Call, keep []int32, time float64) (*exac
 	if err != nil {
 		return nil, err
 	}
-	room := min(b.Ledger.Left(), mem.Installed())
+	room := b.Ledger.Left()
 	// An ordering that ends in nothing may waste only a part of the time.
-	budget := order.Budget{Cost: order.Cost{Entries: float64(room) / 8, Flops: time / 2 / flopTime()}, Steps: time / 4 / orderStepTime}
+	budget := order.Budget{Cost: order.Cost{Entries: float64(room) / 8, Flops: time / 2 / b.size().flopTime()}, Steps: time / 4 / orderStepTime}
 	o, ok, err := order.Keeping(c.Ctx, g.Out, g.In, keep, budget)
 	if err == nil && !ok && math.IsInf(time, 1) {
-		err = b.fits(room + 1)
+		err = b.Ledger.Fits(room + 1)
 	}
 	if err != nil || !ok {
 		return nil, err
@@ -67,7 +65,7 @@ func (b *Block) complementWithin(c work.Call, keep []int32, time float64) (*exac
 	if err != nil || tree.Cost().Flops > budget.Flops {
 		return nil, err
 	}
-	if err := b.fits(int64(8 * tree.Cost().Entries)); err != nil {
+	if err := b.Ledger.Fits(int64(8 * tree.Cost().Entries)); err != nil {
 		return nil, err
 	}
 	a, err := exact.Analyze(c.Ctx, g, tree)
@@ -76,7 +74,7 @@ func (b *Block) complementWithin(c work.Call, keep []int32, time float64) (*exac
 	}
 	opts, result := exact.Options{Strict: true, NullOnly: true, WideCore: true}, complementEdgeBytes*int64(a.CoreEdges(g))
 	peak, _ := a.Need(g, opts)
-	if err := b.fits(peak + result); err != nil {
+	if err := b.Ledger.Fits(peak + result); err != nil {
 		return nil, err
 	}
 	if err := b.Ledger.Reserve(result); err != nil {

@@ -1,8 +1,6 @@
 package plan
 
 import (
-	"errors"
-
 	"github.com/dilap/dilap/csr"
 	"github.com/dilap/dilap/elim"
 	"github.com/dilap/dilap/internal/base/adj"
@@ -24,6 +22,8 @@ type core struct {
 type link interface {
 	// restrict returns the core's null vector, given that of the whole, or nil.
 	restrict(null []float64) []float64
+	// serves reports whether the core is close enough for a question.
+	serves(q Question) bool
 	describe(whole *Block, inner Description) Description
 	solve(c work.Call, inner *Block, x, r []float64, t Task) (Outcome, error)
 	positive(c work.Call, inner *Block, q Question) (Answer, error)
@@ -65,12 +65,11 @@ func (b *Block) coreStep(c work.Call, a *exact.Analysis) (*step, error) {
 		return nil, err
 	}
 	n := len(a.Core())
-	// A core is only a saving, so it must leave a chain room.
-	if b.Ledger.Limited() && b.Ledger.Fork().ReserveGraph(6*b.N, 6*b.Edges()) != nil {
+	if !b.roomForCore() {
 		return nil, nil
 	}
 	f, err := b.factor(c.Quiet(), a, g, exact.Options{Strict: true, NoComplement: n == b.N})
-	if _, over := errors.AsType[*elim.MemoryError](err); over || err == nil && (f.Wide() || !f.Whole) {
+	if overLimit(err) || err == nil && (f.Wide() || !f.Whole) {
 		return nil, nil
 	} else if err != nil {
 		return nil, err
@@ -80,8 +79,12 @@ func (b *Block) coreStep(c work.Call, a *exact.Analysis) (*step, error) {
 		return nil, err
 	}
 	k.block.setNull(k.restrict(b.Null))
+	k.block.StartFrom(b.balances.own.Load())
 	return &step{core: k}, b.Ledger.ReserveGraph(n, k.block.Edges())
 }
+
+// roomForCore reports whether a core, which is only a saving, would leave the dearest way room.
+func (b *Block) roomForCore() bool { return b.Ledger.Fork().ReserveGraph(6*b.N, 6*b.Edges()) == nil }
 
 func (b *Block) coreBlock(c work.Call, f *exact.Factors) (*Block, error) {
 	n := len(f.Core())
@@ -109,6 +112,8 @@ func (k eliminated) restrict(x []float64) []float64 {
 	}
 	return part
 }
+
+func (eliminated) serves(Question) bool { return true }
 
 // describe puts a level for the eliminated vertices before the core's.
 func (k eliminated) describe(whole *Block, d Description) Description {

@@ -1,6 +1,7 @@
 package plan
 
 import (
+	"github.com/dilap/dilap/internal/balance"
 	"github.com/dilap/dilap/internal/base/lap"
 	"github.com/dilap/dilap/internal/kernel/isa"
 )
@@ -21,8 +22,14 @@ const (
 	chainBudget = 160
 	// A chain that was built for other weights is kept while it needs no more than this.
 	staleBudget = 60
-	// Building a chain costs about this many applications of it, with ILU on both sides.
-	buildSteps = 50
+	// hierarchyBudget is the same for the frozen hierarchy, which is weaker on thin graphs.
+	hierarchyBudget = 1000
+	// A balance costs about this many applications of a chain, with ILU on both sides.
+	balanceSteps = 50
+	// The rounds are not tried where the walk takes more steps than this.
+	mostSteps = 1e11
+	// Elimination is the last resort if it costs no more than this many balances.
+	lastResort = 30
 	// Borrowed exact factors are kept while they need no more than this.
 	borrowedBudget = 6
 	// Up to this many vertices are pinned; more cost about as much as new factors.
@@ -33,8 +40,8 @@ const (
 	maxSamples = 4
 	// A trial passes once it has reduced the residual to this.
 	trialReduction = 1e-2
-	// The subtraction-free corrections cost about this many chains.
-	balanceChains = 20
+	// Exact factors may take smallMemory bytes, and exactMemory times what a balance would.
+	smallMemory, exactMemory = 64e6, 2
 	// Partial elimination is worth a new graph if it removes this share of the vertices.
 	leastReduced = 0.05
 	// In a graph of at least renumberFrom vertices, a numbering is poor if a step of the walk moves
@@ -58,52 +65,78 @@ const (
 	// A reversible walk is made symmetric if that changes no entry by more than symmetricRounding, and
 	// its π spans at most symmetricRange powers of two.
 	symmetricRounding, symmetricRange = 2e-9, 14
+	// An operation on wide numbers takes as long as this many in float64.
+	wideFlops = 10
 	// meshFlops, times the cube of the widest level, is about what elimination takes on a mesh.
 	meshFlops = 30
 )
 
-// purpose is what a way is first wanted for. An entrywise answer takes longer by iteration, and not
-// by elimination.
-type purpose float64
+// purpose is what a way is first wanted for: a solve in norm, or an entrywise answer that takes some balances.
+type purpose int
 
 const (
-	inNorm    purpose = 1
-	entrywise purpose = 2.2
+	inNorm purpose = iota
+	oneBalance
+	twoBalances
 )
 
-func flopTime() float64 {
-	if isa.Current() == isa.Generic {
-		return 0.25
+// effort is how much longer an iteration takes than for a solve in norm. Elimination takes no longer.
+func (p purpose) effort() float64 {
+	if p == inNorm {
+		return 1
 	}
-	return 0.03
+	return 2.2
 }
 
-func size(l *lap.Laplacian) (n, m float64) { return float64(l.N), float64(l.Edges()) }
+// size is that of a graph.
+type size struct {
+	n, m      float64
+	symmetric bool
+}
+
+func sizeOf(l *lap.Laplacian) size { return size{float64(l.N), float64(l.Edges()), l.Symmetric} }
+
+func (b *Block) size() size { return sizeOf(b.Laplacian) }
+
+// flopTime is that of one operation of an elimination, of which symmetry saves some.
+func (s size) flopTime() float64 {
+	time := 0.03
+	if isa.Current() == isa.Generic {
+		time = 0.25
+	}
+	if s.symmetric {
+		time *= 0.6
+	}
+	return time
+}
 
 // iluTime is that of one application, with its share of the iteration.
-func iluTime(l *lap.Laplacian) float64 {
-	n, m := size(l)
-	return 6*n + 2*m
+func (s size) iluTime() float64 { return 6*s.n + 2*s.m }
+
+// chainTime is that of set-up and one solve in norm. Its scattered accesses slow down more than the other
+// ways do once the graph outgrows the caches.
+func (s size) chainTime() float64 {
+	return (1200*s.n + 300*s.m) * (1 + 0.7*min(max(s.m/1e6-1.5, 0)/2, 1))
 }
 
-// chainTime is that of set-up and one solve. Its scattered accesses slow down more than the other
-// ways do once the graph outgrows the caches.
-func chainTime(l *lap.Laplacian, p purpose) float64 {
-	n, m := size(l)
-	return float64(p) * (1200*n + 300*m) * (1 + 0.7*min(max(m/1e6-1.5, 0)/2, 1))
+// balanceTime is that of one balance with its proof. A large graph takes more cycles, and is beyond the caches.
+func (s size) balanceTime() float64 { return (1200*s.n + 650*s.m) * (1 + 0.5*min(s.m/4e6, 1)) }
+
+// scaledTime is that of the way that works under a scaling.
+func (s size) scaledTime(p purpose) float64 {
+	if p == inNorm {
+		return s.chainTime()
+	}
+	return float64(p) * s.balanceTime()
 }
 
 // exactTime is that of ordering, factoring and one solve.
-func exactTime(l *lap.Laplacian, flops float64) float64 {
-	n, m := size(l)
-	if l.Symmetric {
-		flops *= 0.6
-	}
-	return 450*n + 40*m + 1.3*flopTime()*flops
+func (s size) exactTime(flops float64) float64 { return 450*s.n + 40*s.m + 1.3*s.flopTime()*flops }
+
+// mostEntries bounds exact factors that nobody asked for: they may take a few times the memory of a balance.
+func (s size) mostEntries() float64 {
+	return (smallMemory + exactMemory*float64(balance.Need(int(s.n), int(s.m)))) / 8
 }
 
 // dissectTime is that of a nested dissection, which saves half of the flops on a mesh, or more.
-func dissectTime(l *lap.Laplacian) float64 {
-	n, m := size(l)
-	return 1500*n + 150*m
-}
+func (s size) dissectTime() float64 { return 1500*s.n + 150*s.m }

@@ -12,7 +12,7 @@ import (
 	"github.com/dilap/dilap/internal/base/wide"
 	"github.com/dilap/dilap/internal/base/work"
 	"github.com/dilap/dilap/internal/krylov"
-	"github.com/dilap/dilap/internal/positive"
+	"github.com/dilap/dilap/internal/rounds"
 	"github.com/dilap/dilap/internal/way/exact"
 	"github.com/dilap/dilap/internal/way/order"
 )
@@ -48,7 +48,7 @@ func (b *Block) exactWithin(c work.Call, most order.Cost) (s *step, least order.
 	if !o.Complete() {
 		return nil, order.Cost{Entries: max(tree.Cost().Entries, most.Entries+1)}, nil
 	}
-	if tree.Cost().Flops*flopTime() > 2.5*dissectTime(b.Laplacian) {
+	if size := b.size(); tree.Cost().Flops*size.flopTime() > 2.5*size.dissectTime() {
 		if tree, err = dissected(c, g, tree); err != nil {
 			return nil, least, err
 		}
@@ -73,31 +73,22 @@ func dissected(c work.Call, g exact.Graph, other *exact.Tree) (*exact.Tree, erro
 // forcedExact gives up on the ordering only once the factors are far from fitting, so that the
 // error can usually give the whole need.
 func (b *Block) forcedExact(c work.Call) (*step, error) {
-	_, m := size(b.Laplacian)
 	most := b.affordable(math.Inf(1))
-	most.Entries = max(most.Entries, 100*m)
+	most.Entries = max(most.Entries, 100*b.size().m)
 	s, least, err := b.exactWithin(c, most)
 	if s == nil && err == nil {
-		err = b.fits(int64(8 * least.Entries))
+		err = b.Ledger.Fits(int64(8 * least.Entries))
 	}
 	return s, err
-}
-
-// fits checks that much more memory against the limit, and against the machine.
-func (b *Block) fits(bytes int64) error {
-	if err := b.Ledger.Fits(bytes); err != nil || bytes <= mem.Installed() {
-		return err
-	}
-	return &elim.MemoryError{Need: bytes, Limit: mem.Installed()}
 }
 
 // factor factors within the memory limit, and counts what the factors keep.
 func (b *Block) factor(c work.Call, a *exact.Analysis, g exact.Graph, o exact.Options) (f *exact.Factors, err error) {
 	peak, _ := a.Need(g, o)
-	if err := b.fits(peak); err != nil {
+	if err := b.Ledger.Fits(peak); err != nil {
 		return nil, err
 	}
-	o.Spare = min(b.Ledger.Left(), mem.Installed()) - peak
+	o.Spare = b.Ledger.Left() - peak
 	if b.N <= SmallSize {
 		f, err = a.Factor(c.Ctx, nil, g, o)
 	} else {
@@ -108,7 +99,7 @@ func (b *Block) factor(c work.Call, a *exact.Analysis, g exact.Graph, o exact.Op
 		})
 	}
 	if over, ok := errors.AsType[*exact.OverrunError](err); ok {
-		err = errors.Join(b.fits(peak+over.Bytes), err)
+		err = errors.Join(b.Ledger.Fits(peak+over.Bytes), err)
 	}
 	if err != nil {
 		return nil, err
@@ -190,8 +181,8 @@ func (d *direct) positive(c work.Call, q Question) (a Answer, err error) {
 	if a.Estimate = min(a.Bound, exactError); a.Bound <= q.Tolerance || q.Unproven {
 		return a, nil
 	}
-	top := a.X.Top()
-	if slices.Min(a.X.E) < top+math.Log2(positive.Window)+16 && q.Floor.M == 0 {
+	// The factors of a system are at hand for the proof by a residual.
+	if q.null() {
 		return a, nil
 	}
 	q.Guess = a.X
@@ -199,13 +190,12 @@ func (d *direct) positive(c work.Call, q Question) (a Answer, err error) {
 	if err != nil {
 		return a, err
 	}
-	by, err := d.solver(c, q.Transpose, r.X)
+	by, err := d.solver(c, q.Transpose, nil)
 	if err != nil {
-		// The answer stands without the proof.
-		return a, c.Ctx.Err()
+		return a, err
 	}
-	status, err := r.Run(c.Quiet(), by, positive.Pace{Limit: min(12, q.Limit-1), Patience: 3})
-	if proved := r.answer(); status == positive.Proved && !r.partly() {
+	status, err := r.Run(c.Quiet(), by, rounds.Pace{Limit: min(12, q.Limit-1), Patience: 3})
+	if proved := r.answer(); status == rounds.Proved {
 		proved.Applied++
 		return proved, err
 	}

@@ -3,7 +3,6 @@ package plan
 import (
 	"math"
 
-	"github.com/dilap/dilap/internal/base/mem"
 	"github.com/dilap/dilap/internal/base/work"
 	"github.com/dilap/dilap/internal/way/exact"
 	"github.com/dilap/dilap/internal/way/ilu"
@@ -12,71 +11,71 @@ import (
 
 // current returns the block's step, and chooses the first if need be.
 func (b *Block) current(c work.Call, p purpose) (*step, error) {
-	return b.step.Get(c.Ctx, func() (*step, error) {
-		if b.loan != nil {
-			if s, err := b.borrowedStep(c); s != nil || err != nil {
-				return s, err
-			}
-		}
-		if b.N > SmallSize && !b.Symmetric && b.origin == given && (b.Method == Auto && !b.LeaksAmply() || b.Method == Exact || b.Method == ILU) {
-			if s, err := b.symmetricStep(c); s != nil || err != nil {
-				return s, err
-			}
-		}
-		return b.first(c, p)
-	})
+	return b.step.Get(c.Ctx, func() (*step, error) { return b.after(c, 0, p) })
 }
 
-// first chooses from the survey alone.
-func (b *Block) first(c work.Call, p purpose) (s *step, err error) {
-	switch {
-	case b.N <= tinySize || b.Method == Exact || b.Method == Auto && b.N <= SmallSize:
-		return b.forcedExact(c)
-	case b.Method == Chain || b.Method == Paper:
-		return &step{used: Auto, way: nothing{b}}, nil
-	case b.Method == Auto && b.LeaksAmply():
-		return b.jacobiStep(false), nil
-	}
-	if b.shape, err = survey(c, b.Laplacian, p); err != nil {
-		return nil, err
-	}
-	byILU, byChain := b.shape.iluSteps(p)*iluTime(b.Laplacian), chainTime(b.Laplacian, p)
-	ordering := b.Method == Auto && b.shape.forward < flowShare && min(exactTime(b.Laplacian, b.shape.flops), byChain) < byILU
-	if b.origin < renumbered && b.shape.poorlyNumbered(b.N) && (!ordering || b.N > cachedSize) {
-		if s, err := b.renumber(c); s != nil || err != nil {
-			return s, err
-		}
-	}
-	switch {
-	case ordering:
-		return b.beyondILU(c, p)
-	case b.Method == Auto && b.origin != hubsLast && b.shape.likeExpander() && ilu.Triangular(b.Laplacian) < manyTriangles:
-		return b.jacobiStep(true), nil
-	}
-	return b.iluStep(c, p)
-}
-
-// next returns the step after a slow one that is no chain. A step that has nothing as its way
-// asks for a chain, which the caller builds on the best scale that it has.
+// next returns the step after one that has failed, unless another call has already moved on.
 func (b *Block) next(c work.Call, s *step, p purpose) (*step, error) {
-	return b.step.Replace(c.Ctx, s, func() (*step, error) {
-		if s.borrowed {
-			return b.first(c, p)
-		} else if s.used == Jacobi {
-			return b.iluStep(c, p)
-		}
-		return b.beyondILU(c, p)
-	})
+	return b.step.Replace(c.Ctx, s, func() (*step, error) { return b.after(c, s.tried, p) })
 }
 
-func (b *Block) jacobiStep(onTrial bool) *step {
-	return &step{used: Jacobi, way: ilu.NewJacobi(b.Laplacian), budget: jacobiBudget, onTrial: onTrial}
+// after carries out choices until one yields a step.
+func (b *Block) after(c work.Call, tried choices, p purpose) (*step, error) {
+	now := situation{size: b.size(), method: b.Method, purpose: p, origin: b.origin, canBorrow: b.enclosing != nil, leaksAmply: b.LeaksAmply(), tried: tried}
+	for {
+		now.shape, now.room = b.shape, b.Ledger.Left()
+		next := choose(&now)
+		now.tried = now.tried.with(next)
+		s, err := b.carryOut(c, next, &now)
+		if err != nil {
+			return nil, err
+		} else if s != nil {
+			s.tried = now.tried
+			return s, nil
+		}
+	}
+}
+
+// carryOut returns nil if a choice comes to nothing.
+func (b *Block) carryOut(c work.Call, next choice, now *situation) (s *step, err error) {
+	switch next {
+	case borrowWay:
+		return b.borrowedStep(c)
+	case symmetrize:
+		return b.symmetricStep(c)
+	case renumber:
+		o, err := order.AlongFlow(c.Ctx, &b.Out, b.Degree, b.shape.far)
+		if err != nil {
+			return nil, err
+		}
+		return b.reduce(c, o)
+	case moveHubs:
+		if s, err = b.reduce(c, order.HubsLast(&b.Out)); s != nil && err == nil {
+			s.core.block.origin = hubsLast
+		}
+		return s, err
+	case takeSurvey:
+		b.shape, err = survey(c, b.Laplacian, now.purpose)
+		return nil, err
+	case forceExact:
+		return b.forcedExact(c)
+	case tryJacobi:
+		return &step{used: Jacobi, way: ilu.NewJacobi(b.Laplacian), budget: jacobiBudget, onTrial: !now.leaksAmply}, nil
+	case tryILU:
+		return b.iluTrial(c, now)
+	case tryExact:
+		return b.exactTrial(c, now)
+	case rescale:
+		return &step{used: Auto}, nil
+	}
+	f, err := b.factors(c)
+	return &step{used: ILU, way: f, budget: math.MaxInt32 / 8, last: true}, err
 }
 
 // factors returns the block's ILU.
 func (b *Block) factors(c work.Call) (*ilu.Factors, error) {
 	return b.incomplete.Get(c.Ctx, func() (*ilu.Factors, error) {
-		if err := b.Ledger.Reserve(ilu.Need(b.Laplacian)); err != nil {
+		if err := b.Ledger.Reserve(ilu.Need(b.N, b.Edges())); err != nil {
 			return nil, err
 		}
 		return b.incompletely(c, 0)
@@ -91,87 +90,54 @@ func (b *Block) incompletely(c work.Call, kept float64) (*ilu.Factors, error) {
 	return ilu.Diagonal(c, b.Laplacian, kept)
 }
 
-func (b *Block) iluStep(c work.Call, p purpose) (*step, error) {
-	if b.origin < renumbered && b.N >= renumberFrom && b.shape.backward > hubsFirst && b.shape.forward < flowShare {
-		if s, err := b.reduce(c, order.HubsLast(&b.Out)); s != nil || err != nil {
-			if err == nil {
-				s.core.block.origin = hubsLast
-			}
-			return s, err
-		}
+// iluTrial returns ILU, with as many applications as the next way would cost.
+func (b *Block) iluTrial(c work.Call, now *situation) (s *step, err error) {
+	s = &step{used: ILU, budget: int(now.rivalTime() / now.iluTime() / now.purpose.effort()), onTrial: true, brief: now.brief()}
+	if now.rangeCost(now.n) > 1 && now.purpose != inNorm {
+		s.budget /= 4 // against such a drift ILU is nearly exact, or else the answer is too wide for the rounds
 	}
-	var f *ilu.Factors
-	var err error
-	if kept := b.shape.relaxation(); b.Method == ILU || kept == 0 {
-		f, err = b.factors(c)
-	} else if err = b.Ledger.Fits(ilu.Need(b.Laplacian)); err == nil {
-		f, err = b.incompletely(c, kept)
-	}
-	if b.Method == ILU {
-		return &step{used: ILU, way: f, budget: math.MaxInt32 / 8}, err
-	}
-	other, brief := chainTime(b.Laplacian, p), b.shape.brief()
-	if p == inNorm && b.Leak != nil && !b.Symmetric {
+	if now.purpose == inNorm && b.Leak != nil && !b.Symmetric {
 		if _, dominant := b.Dominant(); !dominant {
-			brief = 0 // giving up too soon is dear, since the chain would first need a scale
+			s.brief = 0 // giving up too soon is dear, since the chain would first need a scale
 		}
 	}
-	if b.shape.flops > 0 {
-		other = min(other, exactTime(b.Laplacian, b.shape.flops))
+	if kept := now.relaxation(); kept == 0 {
+		s.way, err = b.factors(c)
+	} else {
+		s.way, err = b.incompletely(c, kept)
 	}
-	return &step{used: ILU, way: f, budget: int(other / iluTime(b.Laplacian) / float64(p)), onTrial: true, brief: brief}, err
+	return s, err
 }
 
-// beyondILU orders the graph for as long as elimination may beat a chain. If it does not, the
+// exactTrial orders the graph for as long as elimination may beat a scaled way. If it does not, the
 // ordering has still found the vertices that are cheap to eliminate.
-func (b *Block) beyondILU(c work.Call, p purpose) (*step, error) {
-	n, m := size(b.Laplacian)
-	toChain, byChain := &step{used: Auto, way: nothing{b}}, chainTime(b.Laplacian, p)
-	budget := order.Budget{Cost: b.affordable(byChain), Steps: float64(p) * (30*n + 8*m)}
-	if b.origin == reduced {
-		return toChain, nil
-	}
-	if b.shape.geometric() && exactTime(b.Laplacian, b.shape.flops) > 4*byChain {
-		// On a mesh with too much fill, look for no more than paths and trees.
-		if budget.Flops = 20 * (n + m); b.shape.thin < 2*leastReduced {
-			return toChain, nil
-		}
+func (b *Block) exactTrial(c work.Call, now *situation) (*step, error) {
+	budget := order.Budget{Cost: b.affordable(now.scaledTime(now.purpose)), Steps: now.purpose.effort() * (30*now.n + 8*now.m)}
+	budget.Flops /= now.rangeCost(now.n)
+	if budget.Entries = min(budget.Entries, now.mostEntries()); now.tooMuchFill() {
+		budget.Flops = 20 * (now.n + now.m) // no more than paths and trees
 	}
 	g, tree, o, err := b.ordered(c, budget)
 	if err != nil {
 		return nil, err
 	}
-	if o.Complete() && tree.Cost().Flops <= budget.Flops {
+	if o.Complete() && tree.Cost().Flops <= budget.Flops && tree.Cost().Entries <= budget.Entries {
 		a, err := exact.Analyze(c.Ctx, g, tree)
 		if err != nil {
 			return nil, err
 		}
-		if peak, _ := a.Need(g, exact.Options{}); b.Ledger.Fits(peak) == nil && peak <= mem.Installed()/2 {
+		// Where only the machine sets the limit, the caller needs some of it too.
+		if peak, _ := a.Need(g, exact.Options{}); peak <= now.room/2 || b.Ledger.Limited() && peak <= now.room {
 			return b.directStep(a), nil
 		}
 	}
-	if cheap := tree.Cheap(g); !cheap.Complete() && float64(cheap.Eliminated()) >= leastReduced*n {
-		if s, err := b.reduce(c, cheap); s != nil || err != nil {
-			return s, err
-		}
+	if cheap := tree.Cheap(g); !cheap.Complete() && float64(cheap.Eliminated()) >= leastReduced*now.n {
+		return b.reduce(c, cheap)
 	}
-	return toChain, nil
+	return nil, nil
 }
 
 // affordable returns the cost of an elimination that takes the given time, or fills the memory.
 func (b *Block) affordable(time float64) order.Cost {
-	flops := time / flopTime()
-	if b.Symmetric {
-		flops /= 0.6
-	}
-	return order.Cost{Entries: float64(min(b.Ledger.Left(), mem.Installed())) / 8, Flops: flops}
-}
-
-// renumber returns the step that solves on a copy whose numbering follows the flow, or nil.
-func (b *Block) renumber(c work.Call) (*step, error) {
-	o, err := order.AlongFlow(c.Ctx, &b.Out, b.Degree, b.shape.far)
-	if err != nil {
-		return nil, err
-	}
-	return b.reduce(c, o)
+	return order.Cost{Entries: float64(b.Ledger.Left()) / 8, Flops: time / b.size().flopTime()}
 }

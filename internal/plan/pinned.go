@@ -24,7 +24,7 @@ type pinned struct {
 }
 
 type pinnedSide struct {
-	*loan
+	*enclosing
 	pins    []int32
 	task    Task
 	columns [][]float64 // on the block: the answer to each source, and then the null vector
@@ -34,7 +34,7 @@ type pinnedSide struct {
 
 func (p *pinned) Side(c work.Call, transpose bool) (krylov.Preconditioner, error) {
 	return p.sides[vec.Bit(transpose)].Get(c.Ctx, func() (*pinnedSide, error) {
-		lender, k := p.loan.lender, len(p.pins)
+		lender, k := p.enclosing.lender, len(p.pins)
 		size := k + vec.Bit(lender.Leak == nil)
 		if err := p.Ledger.Reserve(8 * int64((size+1)*p.N)); err != nil {
 			return nil, err
@@ -42,7 +42,7 @@ func (p *pinned) Side(c work.Call, transpose bool) (krylov.Preconditioner, error
 		if err := lender.Prepare(c, transpose); err != nil {
 			return nil, err
 		}
-		s := &pinnedSide{loan: p.loan, pins: p.pins, task: Task{Transpose: transpose, Once: true, Balanced: true}}
+		s := &pinnedSide{enclosing: p.enclosing, pins: p.pins, task: Task{Transpose: transpose, Once: true, Balanced: true}}
 		small := mat.NewDense(size, size, nil)
 		for len(s.columns) < k {
 			if err := s.addSources(c, small); err != nil {
@@ -152,5 +152,5 @@ func (p *pinned) Describe() (elim.Table, int64) {
 			bytes += 8 * int64(len(s.columns)*p.N+len(s.balance))
 		}
 	}
-	return p.loan.lender.Describe().Levels, bytes
+	return p.enclosing.lender.Describe().Levels, bytes
 }

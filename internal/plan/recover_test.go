@@ -1,7 +1,6 @@
 package plan_test
 
 import (
-	"sync/atomic"
 	"testing"
 
 	"github.com/dilap/dilap/internal/base/adj"
@@ -21,15 +20,15 @@ func TestThePaperSamplesMoreAfterAStall(t *testing.T) {
 	}
 	c := work.Call{Space: new(work.Space).Begin(1), Ctx: t.Context()}
 	defer c.End()
-	settings := &plan.Settings{Method: plan.Paper, Iteration: krylov.Richardson, Ledger: work.NewLedger(0), Builds: new(atomic.Int64)}
+	settings := &plan.Settings{Method: plan.Paper, Iteration: krylov.Richardson, Ledger: work.NewLedger(0), Counts: new(plan.Counts)}
 	s, err := system.New(c, lap.New(adj.Of(w.Raw()), nil), settings, nil)
 	if err != nil {
 		t.Fatal(err)
 	}
 	s.Whole().Spoil(1 << 30)
 	res, err := s.Solve(c, make([]float64, s.N), family.RHS(s.N, 1), system.Request{Tolerance: 1e-8, Limit: 1000})
-	if err != nil || !res.Converged || settings.Builds.Load() != 2 || s.Describe().Used != plan.Paper {
-		t.Errorf("%+v, %v, after %d builds, by the way %v", res, err, settings.Builds.Load(), s.Describe().Used)
+	if err != nil || !res.Converged || settings.Counts.Builds.Load() != 2 || s.Describe().Used != plan.Paper {
+		t.Errorf("%+v, %v, after %d builds, by the way %v", res, err, settings.Counts.Builds.Load(), s.Describe().Used)
 	}
 }
 
@@ -42,8 +41,8 @@ func TestRecoveryLadder(t *testing.T) {
 	defer c.End()
 	// BiCGSTAB gives a chain up after 40 applications that gain nothing.
 	for want, failures := range map[system.Recovery]int{system.NoRecovery: 0, system.UsedGMRES: 40, system.Rebuilt: 1 << 30} {
-		var builds atomic.Int64
-		s, err := system.New(c, lap.New(adj.Of(w.Raw()), nil), &plan.Settings{Method: plan.Chain, Ledger: work.NewLedger(0), Builds: &builds}, nil)
+		var counts plan.Counts
+		s, err := system.New(c, lap.New(adj.Of(w.Raw()), nil), &plan.Settings{Method: plan.Chain, Ledger: work.NewLedger(0), Counts: &counts}, nil)
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -55,8 +54,8 @@ func TestRecoveryLadder(t *testing.T) {
 			t.Errorf("want recovery %v: %+v, %v; the residual is %g", want, res, err, residual)
 		}
 		now, _ := s.Whole().Suspect()
-		if denser := now.Effort() > 1; denser != (want == system.Rebuilt) || denser != (builds.Load() == 2) {
-			t.Errorf("recovery %v: a denser chain was built: %v, in %d builds", want, denser, builds.Load())
+		if denser := now.Effort() > 1; denser != (want == system.Rebuilt) || denser != (counts.Builds.Load() == 2) {
+			t.Errorf("recovery %v: a denser chain was built: %v, in %d builds", want, denser, counts.Builds.Load())
 		}
 		if res, err := s.Solve(c, x, b, req); want == system.Rebuilt && (err != nil || res.Recovery != system.NoRecovery) {
 			t.Errorf("the solve after a rebuild: %+v, %v", res, err)

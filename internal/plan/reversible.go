@@ -35,8 +35,7 @@ type symmetric struct {
 // symmetricStep returns nil unless the walk is reversible, and its π even enough to leave a norm its meaning.
 func (b *Block) symmetricStep(c work.Call) (*step, error) {
 	a, err := b.reversible(c, symmetricRange)
-	if err != nil || !(a.Bound < symmetricRounding) || a.X.Top()-slices.Min(a.X.E) > symmetricRange ||
-		b.Ledger.Limited() && b.Ledger.Fork().ReserveGraph(6*b.N, 6*b.Edges()) != nil {
+	if err != nil || !(a.Bound < symmetricRounding) || a.X.Top()-slices.Min(a.X.E) > symmetricRange || !b.roomForCore() {
 		return nil, err
 	}
 	in, err := b.In(c)
@@ -71,6 +70,8 @@ func (b *Block) symmetricStep(c work.Call) (*step, error) {
 
 // restrict returns nil, since the null vector of S is all ones.
 func (s *symmetric) restrict([]float64) []float64 { return nil }
+
+func (s *symmetric) serves(q Question) bool { return !q.null() && 2*s.rounding < q.Tolerance }
 
 func (s *symmetric) describe(_ *Block, d Description) Description { return d }
 

@@ -44,7 +44,7 @@ func (b *Block) ready(c work.Call) (*step, error) {
 	if err != nil || s.core != nil || s.used != Auto {
 		return s, err
 	}
-	return b.step.Replace(c.Ctx, s, func() (*step, error) { return b.eulerianChain(c, 1) })
+	return b.step.Replace(c.Ctx, s, func() (*step, error) { return b.scaledStep(c, inNorm, 1) })
 }
 
 // Prepare does the set-up for one direction, and tries each cheap way on a random system.
@@ -97,9 +97,9 @@ func (b *Block) fallback() krylov.Method {
 	return krylov.BiCGSTAB
 }
 
-// method resolves CG, which needs a symmetric preconditioner too. A chain is not one.
+// method resolves CG, which needs a symmetric preconditioner too. A chain is not one, nor is the hierarchy.
 func (b *Block) method(s *step, m krylov.Method) krylov.Method {
-	if m == krylov.CG && (!b.Symmetric || s.chain != nil || s.borrowed) {
+	if m == krylov.CG && (!b.Symmetric || s.scaled() || s.borrowed) {
 		return krylov.BiCGSTAB
 	}
 	return m
@@ -108,7 +108,7 @@ func (b *Block) method(s *step, m krylov.Method) krylov.Method {
 // watch returns the limits of a step for the given multiple of eight decades.
 func (s *step) watch(effort float64, limit int) krylov.Watch {
 	budget := s.budget
-	if s.chain == nil {
+	if !s.scaled() {
 		budget *= 2
 	}
 	w := krylov.Watch{Limit: min(limit, int(float64(budget)*effort)), Patience: max(budget/4, 40)}
@@ -133,7 +133,9 @@ func (s *step) grace() int {
 func (b *Block) system(c work.Call, s *step, m krylov.Method, transpose bool) (system krylov.System, err error) {
 	transpose = transpose && !b.Symmetric
 	if system.By, err = s.way.Side(c, transpose); err == nil && !s.solves() && krylov.Multiplies(system.By, m, c.Width()) {
-		system.Matrix, err = b.Pack(c, transpose)
+		var matrix *dilap.Matrix
+		matrix, err = b.Pack(c, transpose)
+		system.Matrix = krylov.Packed{Matrix: matrix}
 	}
 	return system, err
 }
@@ -214,7 +216,7 @@ func (s Stall) OnTrial() bool { return s.step.onTrial }
 // Effort ranks how much has gone into the step: 0 for a cheap or stale way, and then the samples of
 // its chain. At MostEffort nothing better is left.
 func (s Stall) Effort() int {
-	if s.block.Method == ILU {
+	if s.step.last {
 		return MostEffort
 	}
 	return s.step.samples
@@ -226,14 +228,17 @@ const MostEffort = maxSamples
 // Improve replaces the step by a better one, unless another solve has already.
 func (s Stall) Improve(c work.Call) (err error) {
 	b := s.block
-	if s.step.chain == nil {
+	if !s.step.scaled() {
 		_, err = b.next(c, s.step, inNorm)
 		return err
 	}
 	_, err = b.step.Replace(c.Ctx, s.step, func() (*step, error) {
-		better, err := b.eulerianChain(c, max(1, 2*s.step.samples))
+		better, err := b.scaledStep(c, inNorm, max(1, 2*s.step.samples))
 		if err != nil {
 			return nil, err
+		}
+		if s.step.chain == nil {
+			return better, nil
 		}
 		return better, b.Ledger.Reserve(-s.step.chain.Bytes())
 	})

@@ -9,6 +9,7 @@ import (
 	"github.com/dilap/dilap/internal/base/mem"
 	"github.com/dilap/dilap/internal/base/vec"
 	"github.com/dilap/dilap/internal/base/work"
+	"github.com/dilap/dilap/internal/way/ilu"
 )
 
 // shape is what a survey finds.
@@ -24,13 +25,16 @@ type shape struct {
 	leak     float64 // the least share of a degree that leaks
 	backward float64 // the share of the steps that go to an earlier vertex with far more edges
 	thin     float64 // the share of the vertices that have at most two edges out
+
+	triangles float64 // as ilu.Triangular has it, unless the graph is like a mesh
 }
 
 // survey looks at a sample of the vertices, and searches the graph breadth first. On a mesh the
 // widest level is a separator, from which the cost of elimination follows.
 func survey(c work.Call, l *lap.Laplacian, p purpose) (s shape, err error) {
 	s.sample(l)
-	n, m := size(l)
+	size := sizeOf(l)
+	n, m := size.n, size.m
 	sides, flops := []*adj.Lists{&l.Out}, float64(meshFlops)
 	bothWays := func() (in *adj.Lists) {
 		if in, err = l.In(c); err == nil && in != &l.Out {
@@ -47,11 +51,14 @@ func survey(c work.Call, l *lap.Laplacian, p purpose) (s shape, err error) {
 		flops *= math.Pow(min(max(neighbours(&l.Out, in)/2-1, 0.05), 1), 3)
 	}
 	// From the middle of a mesh, the levels are twice as wide as from its rim.
-	limit := int(2.2 * math.Cbrt(chainTime(l, p)/flopTime()/flops))
+	limit := int(2.2 * math.Cbrt(size.scaledTime(p)/size.flopTime()/flops))
 	for again := false; ; again = true {
 		width := s.search(c, sides, limit)
-		s.flops = flops * width * max(n, width*width)
-		if again || math.IsInf(width, 1) || s.forward >= flowShare || exactTime(l, s.flops) < 0.7*min(chainTime(l, p), s.iluSteps(p)*iluTime(l)) {
+		s.flops = s.rangeCost(n) * flops * width * max(n, width*width)
+		if again || math.IsInf(width, 1) || s.forward >= flowShare || size.exactTime(s.flops) < 0.7*min(size.scaledTime(p), s.iluSteps(p)*size.iluTime()) {
+			if !s.geometric() {
+				s.triangles = ilu.Triangular(l)
+			}
 			return s, c.Ctx.Err()
 		}
 		// A search from the rim, along edges either way, may find the graph narrower. Along a flow,
@@ -141,14 +148,23 @@ func (s *shape) search(c work.Call, sides []*adj.Lists, limit int) (widest float
 // geometric reports whether the graph looks like a mesh of a few dimensions, not like an expander.
 func (s *shape) geometric() bool { return s.growth < meshGrowth }
 
-// likeExpander reports whether Jacobi may do as well as ILU: there is no mesh, flow or trees to follow.
+// likeExpander reports whether Jacobi may do as well as ILU: there is no mesh, flow, trees or triangles to follow.
 func (s *shape) likeExpander() bool {
-	return !s.geometric() && s.forward < flowShare && s.thin < whiskered
+	return !s.geometric() && s.forward < flowShare && s.thin < whiskered && s.triangles < manyTriangles
+}
+
+// rangeCost returns how much longer elimination takes for the range of its weights. Against a strong drift,
+// the chance of a path along a separator underflows, and the fronts need wide numbers.
+func (s *shape) rangeCost(n float64) float64 {
+	if s.heaviest > flowShare && -math.Log1p(-min(s.heaviest, 1))*min(s.depth, math.Sqrt(n)) > 700 {
+		return wideFlops
+	}
+	return 1
 }
 
 // iluSteps predicts the applications of ILU: information has to cross the graph, unless it leaks first.
 func (s *shape) iluSteps(p purpose) float64 {
-	return float64(p) * min(10+0.6*s.depth, 8/math.Sqrt(s.leak))
+	return p.effort() * min(10+0.6*s.depth, 8/math.Sqrt(s.leak))
 }
 
 // brief returns the applications after which the rate of ILU shows, or 0 along a flow, where it picks up late.
@@ -172,6 +188,6 @@ func (s *shape) relaxation() float64 {
 }
 
 // poorlyNumbered reports whether a numbering along the flow would be much better than this one.
-func (s *shape) poorlyNumbered(n int) bool {
+func (s *shape) poorlyNumbered(n float64) bool {
 	return n >= renumberFrom && s.stretch > poorStretch && s.forward < flowShare && (s.geometric() || s.heaviest > 0.7)
 }

@@ -1,7 +1,6 @@
 package plan_test
 
 import (
-	"sync/atomic"
 	"testing"
 
 	"github.com/dilap/dilap/internal/base/adj"
@@ -23,7 +22,7 @@ func TestTheSamePatternKeepsItsAnalysis(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		b, err := plan.New(c, lap.New(adj.Of(w.Raw()), nil), &plan.Settings{Method: plan.Exact, Ledger: work.NewLedger(0), Builds: new(atomic.Int64)}, prior)
+		b, err := plan.New(c, lap.New(adj.Of(w.Raw()), nil), &plan.Settings{Method: plan.Exact, Ledger: work.NewLedger(0), Counts: new(plan.Counts)}, prior)
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -46,7 +45,7 @@ func TestALargeMeshIsDissected(t *testing.T) {
 	c := work.Call{Space: new(work.Space).Begin(1), Ctx: t.Context()}
 	defer c.End()
 	l := lap.New(adj.Of(w.Raw()), nil)
-	b, err := plan.New(c, l, &plan.Settings{Method: plan.Exact, Ledger: work.NewLedger(0), Builds: new(atomic.Int64)}, nil)
+	b, err := plan.New(c, l, &plan.Settings{Method: plan.Exact, Ledger: work.NewLedger(0), Counts: new(plan.Counts)}, nil)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -34,6 +34,14 @@ func Resize[T Number](s []T, n int) []T {
 	return Make[T](n)
 }
 
+// Reuse is Resize for structures.
+func Reuse[T comparable](s []T, n int) []T {
+	if cap(s) >= n {
+		return s[:n]
+	}
+	return Records[T](n)
+}
+
 // Zeros is Resize with the contents cleared.
 func Zeros[T Number](s []T, n int) []T {
 	if cap(s) < n {

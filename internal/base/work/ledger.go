@@ -2,39 +2,35 @@ package work
 
 import (
 	"errors"
-	"math"
 	"sync/atomic"
 
 	"github.com/dilap/dilap/elim"
+	"github.com/dilap/dilap/internal/base/mem"
 )
 
 // Ledger counts memory against a limit. It is safe for concurrent use.
 type Ledger struct {
-	limit int64 // 0 for none
-	used  atomic.Int64
+	limit   int64
+	limited bool
+	used    atomic.Int64
 }
 
-// NewLedger returns an empty ledger. A limit of 0 means none.
-func NewLedger(limit int64) *Ledger { return &Ledger{limit: limit} }
+// NewLedger returns an empty ledger. A limit of 0 means all the memory that the process may have.
+func NewLedger(limit int64) *Ledger {
+	if limit == 0 {
+		return &Ledger{limit: mem.Installed()}
+	}
+	return &Ledger{limit: min(limit, mem.Installed()), limited: true}
+}
 
-// Limited reports whether there is a limit.
-func (l *Ledger) Limited() bool { return l.limit > 0 }
+// Limited reports whether the caller has set the limit.
+func (l *Ledger) Limited() bool { return l.limited }
 
 // Left returns the bytes that are still free.
-func (l *Ledger) Left() int64 {
-	if l.limit == 0 {
-		return math.MaxInt64
-	}
-	return l.limit - l.used.Load()
-}
+func (l *Ledger) Left() int64 { return l.limit - l.used.Load() }
 
 // Allowance is Left for a callee to which 0 means no limit.
-func (l *Ledger) Allowance() int64 {
-	if l.limit == 0 {
-		return 0
-	}
-	return max(l.Left(), 1)
-}
+func (l *Ledger) Allowance() int64 { return max(l.Left(), 1) }
 
 // Fits returns an *elim.MemoryError unless that many more bytes are within the limit.
 func (l *Ledger) Fits(bytes int64) error {
@@ -66,7 +62,7 @@ func (l *Ledger) ReserveGraph(vertices, edges int) error {
 
 // Fork returns a copy, for memory that does not outlive a call.
 func (l *Ledger) Fork() *Ledger {
-	fork := NewLedger(l.limit)
+	fork := &Ledger{limit: l.limit, limited: l.limited}
 	fork.used.Store(l.used.Load())
 	return fork
 }
@@ -79,5 +75,5 @@ func (l *Ledger) Restate(err error) error {
 	return err
 }
 
-// Limit returns the limit, or 0.
+// Limit returns the limit.
 func (l *Ledger) Limit() int64 { return l.limit }

@@ -30,7 +30,7 @@ type Factors struct {
 }
 
 // Need returns the memory that the factors take for one direction.
-func Need(l *lap.Laplacian) int64 { return 48*int64(l.N) + 20*int64(l.Edges()) }
+func Need(vertices, edges int) int64 { return 48*int64(vertices) + 20*int64(edges) }
 
 // Factor returns the factors. Of the weight that is dropped, the share kept returns to its tail
 // rather than leak: 0 is ILU(0), and 1 its modified form, which conserves sums.

@@ -1,5 +1,6 @@
-// Package positive finds a positive solution, or a null vector, so that each entry is right relative
-// to itself, and proves that it is.
+// Package rounds finds a positive solution, or a null vector, by a preconditioner that is at hand, so that
+// each entry is right relative to itself. It suits graphs that mix fast, and gives up where the entries
+// span more than float64 or a barrier hides their error. Package balance does those.
 //
 // An ordinary iteration makes the residual small beside the largest entries, and leaves noise in the
 // rest. So it is run in rounds. Each round divides every equation by its flow, degree times x, and
@@ -8,19 +9,19 @@
 // noise and smoothed by sweeps that subtract nothing, and the next round uncovers further decades.
 // The preconditioner does not care how x is scaled, so it is made once.
 //
-// The rounds end when the proof, in proof.go, shows the tolerance.
-package positive
+// The rounds end when the proof by a residual shows the tolerance.
+package rounds
 
 import (
 	"math"
+	"slices"
 
-	"github.com/dilap/dilap"
-	"github.com/dilap/dilap/internal/base/adj"
 	"github.com/dilap/dilap/internal/base/lap"
 	"github.com/dilap/dilap/internal/base/mem"
 	"github.com/dilap/dilap/internal/base/vec"
 	"github.com/dilap/dilap/internal/base/work"
 	"github.com/dilap/dilap/internal/krylov"
+	"github.com/dilap/dilap/internal/prove"
 )
 
 // Problem is A x = B, where A is L or Lᵀ and B ≥ 0, or L x = 0 if B is nil. Every entry of x must be
@@ -37,8 +38,10 @@ type Problem struct {
 const (
 	// Top leaves the most room in float64 for the entries below it, and for their rounding errors.
 	Top = 0x1p64
-	// Window is the share of the largest entry below which the rounds cannot see: it acts as a Floor.
-	Window = 0x1p-900
+	// window is the share of the largest entry below which the rounds cannot see: it acts as a Floor.
+	window = 0x1p-900
+	// trusted is how far above the window an entry must be for that to add only this share to its bound.
+	trusted = 0x1p12
 	// roundReduction is how far a round lowers the residual while x may still be far off.
 	roundReduction = 1e-9
 	// likelyGain is what a round allows for before the proof has measured it.
@@ -49,7 +52,7 @@ const (
 	settled = 1e-5
 	// Where rounding leaves the system singular, a round can reach its goal with a correction that is
 	// all noise. After this many of those, no further one will do better.
-	mostVain = 4
+	mostNoisy = 4
 )
 
 // Status says why Run returned.
@@ -62,7 +65,8 @@ const (
 	Slow
 	// Spent means that the limit on applications is reached.
 	Spent
-	// Unprovable means that rounding, multiplied by the steps that a walk takes, hides too much.
+	// Unprovable means that entries are below the window, or that rounding, multiplied by the steps that a
+	// walk takes, hides too much.
 	Unprovable
 )
 
@@ -71,8 +75,8 @@ type Pace struct {
 	Method krylov.Method // CG means: where the flows are alike
 	Limit  int           // on Rounds.Applied
 	// The preconditioner is slow if the residual does not halve in Patience applications, or if after
-	// Grace applications of a round it would need more than Horizon further ones, or after Rounds rounds.
-	Patience, Grace, Horizon, Rounds int
+	// Grace applications of a round it would need more than Horizon further ones.
+	Patience, Grace, Horizon int
 	// Persist says that no other preconditioner follows, so that a slow one must go on.
 	Persist bool
 }
@@ -92,28 +96,27 @@ type Rounds struct {
 	// Bound is proven: no entry is off by more than Bound·(X + floor). It is +Inf until there is one.
 	Bound   float64
 	Applied int
-	// Finished counts the rounds that reached their goal.
-	Finished int
 
-	matrix *dilap.Matrix // nil until an iteration needs it: a few products do not repay packing
-	rows   *adj.Lists
-	floor  float64 // the larger of Floor and the window's, in the units of X
+	system prove.System
+	matrix krylov.Packed // empty until an iteration needs it: a few products do not repay packing
+	floor  float64       // the larger of Floor and the window's, in the units of X
 	// What measure finds.
 	residual, flow []float64
 	worst          float64 // of residual over flow
 	precise        bool    // the residual is summed in twice the precision
 
-	proof *proof
+	proof *witness
 	best  float64 // the least bound so far
 	idle  int     // rounds since that halved
-	vain  int     // rounds that reached their goal, and yet were no use
+	noisy int     // rounds that reached their goal, and yet were no use
 }
 
 // Start returns the rounds at a first iterate: the guess, which it keeps, or one of its own.
 func Start(c work.Call, p Problem, guess []float64) (r *Rounds, err error) {
 	n := p.L.N
 	r = &Rounds{Problem: p, X: guess, Bound: math.Inf(1), best: math.Inf(1), residual: mem.Make[float64](n), flow: mem.Make[float64](n)}
-	if r.rows, err = p.L.Rows(c, p.Transpose); err != nil {
+	r.system = prove.System{L: p.L, B: p.B}
+	if r.system.Rows, err = p.L.Rows(c, p.Transpose); err != nil {
 		return nil, err
 	}
 	if r.findFreeProof(); guess == nil {
@@ -123,9 +126,20 @@ func Start(c work.Call, p Problem, guess []float64) (r *Rounds, err error) {
 }
 
 // Run goes on with a preconditioner.
-func (r *Rounds) Run(c work.Call, by krylov.Preconditioner, pace Pace) (_ Status, err error) {
+func (r *Rounds) Run(c work.Call, by krylov.Preconditioner, pace Pace) (Status, error) {
+	status, err := r.run(c, by, pace)
+	// The proof allows an error beside the window's floor, which the caller does not.
+	if r.Bound *= 1 + 1/trusted; r.belowWindow() {
+		if r.Bound = math.Inf(1); status == Proved {
+			status = Unprovable
+		}
+	}
+	return status, err
+}
+
+func (r *Rounds) run(c work.Call, by krylov.Preconditioner, pace Pace) (_ Status, err error) {
 	if krylov.Multiplies(by, pace.Method, 1) {
-		if r.matrix, err = r.L.Pack(c, r.Transpose); err != nil {
+		if r.matrix.Matrix, err = r.L.Pack(c, r.Transpose); err != nil {
 			return Spent, err
 		}
 	}
@@ -133,16 +147,16 @@ func (r *Rounds) Run(c work.Call, by krylov.Preconditioner, pace Pace) (_ Status
 		if err := c.Ctx.Err(); err != nil {
 			return Spent, err
 		}
-		if !r.measure(c) {
+		if !r.measure(c) || round > 1 && r.worst <= settled && r.belowWindow() {
 			return Unprovable, c.Ctx.Err()
 		}
 		// A quick first round that leaves x far off shows steep tails.
-		if round == 1 && r.Finished == 1 && r.Applied <= fewApplications && r.proof == nil && r.worst > 0.5 {
+		if round == 1 && r.Applied <= fewApplications && r.proof == nil && r.worst > 0.5 {
 			r.fromBelow(c)
 			r.measure(c)
 		}
 		if r.proof == nil && r.worst <= max(settled, r.Tolerance) || r.proof.stale(r) {
-			if status := r.prove(c, by, pace.forProof()); status != Proved {
+			if status := r.findWitness(c, by, pace.forProof()); status != Proved {
 				return status, c.Ctx.Err()
 			}
 		}
@@ -152,15 +166,12 @@ func (r *Rounds) Run(c work.Call, by krylov.Preconditioner, pace Pace) (_ Status
 		switch {
 		case r.Applied >= pace.Limit:
 			return Spent, nil
-		case round == pace.Rounds && round > 0:
-			return Slow, nil
-		case r.idle >= 3 || r.vain >= mostVain:
+		case r.idle >= 3 || r.noisy >= mostNoisy:
 			return Unprovable, nil
 		}
 		before := r.Applied
 		done := r.correct(c, by, pace)
 		r.Applied = max(r.Applied, before+1) // so that the limit ends even rounds that do nothing
-		r.Finished += vec.Bit(done)
 		// A way that has seen one round through is given as long to get going in the next.
 		pace.Grace = max(pace.Grace, r.Applied-before)
 		switch {
@@ -230,7 +241,7 @@ func (r *Rounds) correct(c work.Call, by krylov.Preconditioner, pace Pace) (done
 	if r.proof == nil {
 		done = r.iterate(c, by, pace, change, rhs, r.flow, max(roundReduction*min(r.worst, 1), r.Tolerance/likelyGain), deepestReduction, 1e8)
 	} else {
-		done = r.iterate(c, by, pace.forProof(), change, rhs, r.proof.cover, tighter(0.5*r.Tolerance/r.proof.gain, r.idle), deepestReduction, 1)
+		done = r.iterate(c, by, pace.forProof(), change, rhs, r.proof.Cover, tighter(0.5*r.Tolerance/r.proof.gain, r.idle), deepestReduction, 1)
 		r.certify(c, change)
 		// While x is far off there is no bound yet, and each round still uncovers more of it.
 		if r.idle += vec.Bit(done && (r.worst <= settled || vec.Finite(r.Bound))); r.Bound < r.best/2 {
@@ -238,7 +249,7 @@ func (r *Rounds) correct(c work.Call, by krylov.Preconditioner, pace Pace) (done
 		}
 	}
 	if noise := r.add(c, change); done && noise == 1 {
-		r.vain++
+		r.noisy++
 	}
 	return done
 }
@@ -268,11 +279,7 @@ func (r *Rounds) add(c work.Call, change []float64) (noise float64) {
 	return noise
 }
 
-// Unseen returns the level below which entries of X are right only as far as the window lets them
-// be, or 0 if Floor is the larger.
-func (r *Rounds) Unseen() float64 {
-	if r.floor > Window*vec.Largest(r.X)*2 {
-		return 0
-	}
-	return r.floor
+// belowWindow reports whether some entries are too small for the rounds to see, and Floor does not excuse them.
+func (r *Rounds) belowWindow() bool {
+	return r.floor <= 2*window*vec.Largest(r.X) && slices.Min(r.X) < trusted*r.floor
 }

@@ -1,4 +1,4 @@
-package positive
+package rounds
 
 import (
 	"math"

@@ -1,4 +1,4 @@
-package positive
+package rounds
 
 import (
 	"math"
@@ -35,7 +35,7 @@ func (r *Rounds) begin(c work.Call) {
 func (r *Rounds) flat(c work.Call) {
 	var masses, flows float64
 	for v := 0; v < r.L.N; v += 1 + r.L.N/2048 {
-		others, weights := r.rows.Row(v)
+		others, weights := r.system.Rows.Row(v)
 		mass, flow := 0.0, 0.0
 		for e, u := range others {
 			mass, flow = mass+weights[e], flow+weights[e]/r.L.Degree[u]
@@ -86,9 +86,9 @@ func (r *Rounds) sweep(c work.Call, count int) {
 	for pass := range count {
 		for k := 0; k < n && c.Ctx.Err() == nil; k += adj.Grain {
 			if length := min(adj.Grain, n-k); pass%2 == 0 {
-				relax(r.X, r.B, r.L.Degree, r.rows, k, k+length, 1)
+				relax(r.X, r.B, r.L.Degree, r.system.Rows, k, k+length, 1)
 			} else {
-				relax(r.X, r.B, r.L.Degree, r.rows, n-1-k, n-1-k-length, -1)
+				relax(r.X, r.B, r.L.Degree, r.system.Rows, n-1-k, n-1-k-length, -1)
 			}
 		}
 	}

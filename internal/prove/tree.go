@@ -1,0 +1,169 @@
+// Package prove bounds the error of each entry of an answer. It takes a graph and the answer, and knows
+// nothing of how that was found.
+//
+// There are two proofs. That by a spanning tree, here, needs no solve and sees across any barrier. That
+// by a residual needs a rough solve unless the sources are even, and allows for an absolute tolerance.
+package prove
+
+import (
+	"context"
+	"math"
+
+	"github.com/dilap/dilap/internal/base/adj"
+	"github.com/dilap/dilap/internal/base/flow"
+	"github.com/dilap/dilap/internal/base/mem"
+)
+
+// Take a spanning tree of greatest flow, ignoring direction. Each of its edges cuts off a subtree, and the
+// net flow across that cut should be zero. Change the edge by that much, and every vertex balances: x is
+// exact for a nearby graph. No edge across a cut is much heavier than its tree edge, so the changes are
+// small if x is right, and show the error behind a barrier of any depth if it is not.
+//
+// By the matrix-tree theorem an entry of a balance is a sum of products, each with one edge out of every
+// other vertex. So if the relative changes sum to ε, no ratio of two entries changes by more than about 2ε.
+
+// Distance returns that sum of relative changes, or +Inf.
+func Distance(ctx context.Context, out *flow.Rates, x []flow.Number) float64 {
+	t := heaviestTree(ctx, out, x)
+	if t == nil {
+		return math.Inf(1)
+	}
+	return t.changes(ctx, out, x)
+}
+
+// Bound returns the relative error of a ratio of two entries, or of an entry over their sum, between
+// two graphs at that distance.
+func Bound(distance float64) float64 {
+	if !(distance < 0.25) {
+		return math.Inf(1)
+	}
+	return math.Expm1(2 * distance / (1 - distance))
+}
+
+// Within returns a distance whose Bound is no more than the given one.
+func Within(bound float64) float64 { return min(bound, 0.5) / (2 + 4*min(bound, 0.5)) }
+
+// tree is a rooted spanning tree.
+type tree struct {
+	order  []int32 // children first, without the root
+	root   int32
+	parent []int32
+	weight []int32 // the exponent of the flow along the edge to the parent
+}
+
+// exponent returns that of the flow along an edge.
+func exponent(x, rate flow.Number) int32 {
+	return x.E + rate.E + int32(math.Float64bits(x.M*rate.M)>>52) - 1023
+}
+
+type edge struct{ tail, head int32 }
+
+// maxSpan bounds the powers of two that the flows may span, each of which takes a counter.
+const maxSpan = 1 << 27
+
+// sortEdges returns the edges by falling exponent: those with top − i are edges[start[i]:start[i+1]].
+// There are none if the span is too wide.
+func sortEdges(out *flow.Rates, x []flow.Number) (edges []edge, start []int32, top int32) {
+	if len(out.Index) >= 1<<30 {
+		return nil, nil, 0
+	}
+	exponents := mem.Make[int32](len(out.Index))
+	defer mem.Release(exponents)
+	top, least := int32(math.MinInt32), int32(math.MaxInt32)
+	for u, own := range x {
+		for k := out.Start[u]; k < out.Start[u+1]; k++ {
+			e := exponent(own, out.At(k))
+			exponents[k], top, least = e, max(top, e), min(least, e)
+		}
+	}
+	if int64(top)-int64(least) > maxSpan {
+		return nil, nil, 0
+	}
+	edges, start = mem.Records[edge](len(exponents)), mem.Make[int32](int(top-least)+3)
+	for _, e := range exponents {
+		start[top-e+2]++
+	}
+	for i := 2; i < len(start); i++ {
+		start[i] += start[i-1]
+	}
+	for u := range x {
+		for k := out.Start[u]; k < out.Start[u+1]; k++ {
+			next := &start[top-exponents[k]+1]
+			edges[*next] = edge{int32(u), out.Index[k]}
+			*next++
+		}
+	}
+	return edges, start[:len(start)-1], top
+}
+
+// heaviestTree is Kruskal's algorithm on the exponents. It returns nil if it is cancelled, or finds no tree.
+func heaviestTree(ctx context.Context, out *flow.Rates, x []flow.Number) *tree {
+	edges, start, top := sortEdges(out, x)
+	if len(edges) == 0 {
+		return nil
+	}
+	n := len(x)
+	t := &tree{order: mem.Make[int32](n)[:0], root: edges[0].tail, parent: mem.Make[int32](n), weight: mem.Make[int32](n)}
+	// Until the tree is rooted, parent and weight have the exclusive or over a vertex's tree edges.
+	sets, ends := newSets(n), mem.Make[int32](n)
+	for i := range len(start) - 1 {
+		for k := start[i]; k < start[i+1]; k++ {
+			if k%adj.Grain == 0 && ctx.Err() != nil {
+				return nil
+			}
+			if u, v := edges[k].tail, edges[k].head; sets.unite(u, v) {
+				e := top - int32(i)
+				t.parent[u], t.weight[u], ends[u] = t.parent[u]^v, t.weight[u]^e, ends[u]+1
+				t.parent[v], t.weight[v], ends[v] = t.parent[v]^u, t.weight[v]^e, ends[v]+1
+			}
+		}
+	}
+	// A leaf has one edge left, and so knows its parent.
+	for next := range int32(n) {
+		for v := next; v <= next && v != t.root && ends[v] == 1; v = t.parent[v] {
+			p := t.parent[v]
+			t.order, ends[v] = append(t.order, v), 0
+			t.parent[p], t.weight[p], ends[p] = t.parent[p]^v, t.weight[p]^t.weight[v], ends[p]-1
+		}
+	}
+	if len(t.order) < n-1 || sets.size(t.root) < n {
+		return nil
+	}
+	return t
+}
+
+// sets are disjoint. Each entry is a vertex nearer to the set's own, or for that one the negated size.
+type sets []int32
+
+func newSets(n int) sets {
+	s := mem.Make[int32](n)
+	for v := range s {
+		s[v] = -1
+	}
+	return s
+}
+
+func (s sets) find(v int32) int32 {
+	for s[v] >= 0 {
+		next := s[v]
+		if s[next] < 0 {
+			return next
+		}
+		s[v], v = s[next], s[next]
+	}
+	return v
+}
+
+func (s sets) size(v int32) int { return int(-s[s.find(v)]) }
+
+// unite reports whether u and v were apart.
+func (s sets) unite(u, v int32) bool {
+	if u, v = s.find(u), s.find(v); u == v {
+		return false
+	}
+	if s[u] > s[v] {
+		u, v = v, u
+	}
+	s[u], s[v] = s[u]+s[v], u
+	return true
+}
