@@ -19,15 +19,16 @@ func ExampleWalk() {
 		log.Fatal(err)
 	}
 	for _, jobs := range []int{2, 3} {
-		_, time, err := walk.Hitting(ctx, []int{jobs}, markov.Request{Tolerance: 1e-6})
+		var report markov.Report
+		_, time, err := walk.Hitting(ctx, []int{jobs}, markov.Request{Tolerance: 1e-6, Report: func(r markov.Report) { report = r }})
 		if err != nil {
 			log.Fatal(err)
 		}
-		fmt.Printf("%d jobs after %.1f\n", jobs, time[0])
+		fmt.Printf("%d jobs after %.1f, proved: %v\n", jobs, time[0], report.Result.Proved(1e-6))
 	}
 	// Output:
-	// 2 jobs after 4.0
-	// 3 jobs after 11.0
+	// 2 jobs after 4.0, proved: true
+	// 3 jobs after 11.0, proved: true
 }
 
 func ExampleWalk_Update() {

@@ -127,6 +127,9 @@ func (c *call) prepareSolver(s *solve.Solver) error {
 // for sets keeps its chain or its ordering, as in [solve.Solver.Update]. Questions go on with the old
 // graph until Update returns, those under way finish on it, and after an error it stays.
 func (k *Walk) Update(ctx context.Context, w *csr.Matrix) error {
+	if k.state.Load() == nil {
+		return inputError("the walk has no graph to replace: make it with NewWalk")
+	}
 	return k.resumer.Do(ctx, int(preparing), func() error {
 		state, err := newKeptWalk(ctx, w, k.opts)
 		if err != nil {

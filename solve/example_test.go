@@ -74,11 +74,12 @@ func ExampleNewGrounded() {
 		log.Fatal(err)
 	}
 	x := make([]float64, 3)
-	if _, err := s.SolveWith(ctx, x, []float64{1, 1, 1}, solve.Request{Transpose: true, Entrywise: true}); err != nil {
+	res, err := s.SolveWith(ctx, x, []float64{1, 1, 1}, solve.Request{Transpose: true, Entrywise: true})
+	if err != nil {
 		log.Fatal(err)
 	}
-	fmt.Printf("%.6g\n", x)
-	// Output: [3e+30 3e+30 3e+30]
+	fmt.Printf("%.6g, proved: %v\n", x, res.Proved(1e-8))
+	// Output: [3e+30 3e+30 3e+30], proved: true
 }
 
 func ExampleNewMatrix() {
@@ -142,6 +143,69 @@ func ExampleSolver_Update() {
 	// Output: [3 3 -6]
 }
 
+func ExampleSolver_Prepare() {
+	// A lazy solver has chosen no way yet. Prepare does, so that no request has to wait for that.
+	ctx := context.Background()
+	s, err := solve.New(ctx, triangle(2), solve.Options{Lazy: true})
+	if err != nil {
+		log.Fatal(err)
+	}
+	if err := s.Prepare(ctx, solve.Request{Transpose: true}); err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println("ready:", s.Stats().Used != "")
+	// Output: ready: true
+}
+
+func ExampleSolver_Without() {
+	// With vertex 2 held at zero, Lᵀx = 1 gives the expected times to reach it from 0 and 1.
+	ctx := context.Background()
+	rest, err := triangleSolver().Without(ctx, []int{2})
+	if err != nil {
+		log.Fatal(err)
+	}
+	x := make([]float64, rest.Len())
+	if _, err := rest.SolveWith(ctx, x, []float64{1, 1}, solve.Request{Transpose: true}); err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("%.3g\n", x)
+	// Output: [1.5 0.5]
+}
+
+func ExampleResult_Proved() {
+	// A plain solve bounds the residual, and proves nothing about each entry.
+	ctx, x := context.Background(), make([]float64, 3)
+	s, err := solve.NewGrounded(ctx, triangle(1), []float64{0, 0, 1}, solve.Options{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	for _, req := range []solve.Request{{}, {Entrywise: true}} {
+		res, err := s.SolveWith(ctx, x, []float64{1, 1, 1}, req)
+		if err != nil {
+			log.Fatal(err)
+		}
+		fmt.Println(res.Converged, res.Proved(1e-8), res.Proved(1e-30))
+	}
+	// Output:
+	// true false false
+	// true true false
+}
+
+func ExampleMakeSingular() {
+	// The normalised Laplacian of a path, with 1/√2 rounded up, is no M-matrix.
+	const h = 0.707107
+	ctx := context.Background()
+	a, err := csr.FromMatrix(mat.NewDense(3, 3, []float64{1, -h, 0, -h, 1, -h, 0, -h, 1}))
+	if err != nil {
+		log.Fatal(err)
+	}
+	if a, err = solve.MakeSingular(ctx, a, 1e-6, solve.Options{}); err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("%.7f\n", a.At(0, 0))
+	// Output: 1.0000003
+}
+
 func ExampleSolver_Stats() {
 	for _, level := range triangleSolver().Stats().Levels {
 		fmt.Println(level.Vertices, "vertices and", level.Edges, "edges")
@@ -195,12 +259,12 @@ func ExampleSolver_PreconSolve() {
 }
 
 func ExampleLogNullVector() {
-	logs, _, _, err := solve.LogNullVector(context.Background(), triangle(1e200), solve.Options{})
+	logs, res, _, err := solve.LogNullVector(context.Background(), triangle(1e200), solve.Options{})
 	if err != nil {
 		log.Fatal(err)
 	}
-	fmt.Printf("%.3g %.3g %.3g\n", math.Exp(logs[0]), math.Exp(logs[1]), math.Exp(logs[2]))
-	// Output: 0.5 5e-201 0.5
+	fmt.Printf("%.3g %.3g %.3g, proved: %v\n", math.Exp(logs[0]), math.Exp(logs[1]), math.Exp(logs[2]), res.Proved(1e-8))
+	// Output: 0.5 5e-201 0.5, proved: true
 }
 
 func ExamplePerron() {

@@ -53,6 +53,9 @@ func newSolver(ctx context.Context, m *csr.Matrix, opts Options, read func(conte
 // Solves that are under way finish on the old matrix, and after an error that one stays.
 // [Solver.Prepare] pays for a new chain ahead of those solves.
 func (s *Solver) Update(ctx context.Context, m *csr.Matrix) error {
+	if s.problem.Load() == nil {
+		return inputError("the solver has no matrix to replace: make it with New, NewGrounded or NewMatrix")
+	}
 	return s.resumer.Do(ctx, 0, func() error { return s.update(ctx, m) }, nil)
 }
 

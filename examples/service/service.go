@@ -15,6 +15,7 @@ import (
 	"github.com/dilap/dilap/csr"
 	"github.com/dilap/dilap/graphio"
 	"github.com/dilap/dilap/markov"
+	"github.com/dilap/dilap/solve"
 )
 
 const damping = 0.85
@@ -78,7 +79,8 @@ func (s *service) pageRank(ctx context.Context, q url.Values) ([]rank, error) {
 
 type arrival struct {
 	Probability float64  `json:"probability"`
-	Time        *float64 `json:"time"` // null where the target can be missed
+	Time        *float64 `json:"time"`   // null where the target can be missed
+	Proved      bool     `json:"proved"` // to the default tolerance; otherwise the error is an estimate
 }
 
 func (s *service) hitting(ctx context.Context, q url.Values) (a arrival, err error) {
@@ -87,7 +89,8 @@ func (s *service) hitting(ctx context.Context, q url.Values) (a arrival, err err
 	if err := cmp.Or(errFrom, errTo); err != nil {
 		return a, err
 	}
-	probability, steps, err := s.walk.Hitting(ctx, target, markov.Request{})
+	report := func(r markov.Report) { a.Proved = r.Result.Proved(solve.DefaultTolerance) }
+	probability, steps, err := s.walk.Hitting(ctx, target, markov.Request{Report: report})
 	if err != nil {
 		return a, err
 	}

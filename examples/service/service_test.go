@@ -75,7 +75,7 @@ func TestQueriesAndUpdates(t *testing.T) {
 	}
 	steps := func(want float64) {
 		t.Helper()
-		if a := get[arrival](t, server, "/hitting?from=a&to=b"); a.Probability != 1 || a.Time == nil || math.Abs(*a.Time/want-1) > 1e-8 {
+		if a := get[arrival](t, server, "/hitting?from=a&to=b"); a.Probability != 1 || !a.Proved || a.Time == nil || math.Abs(*a.Time/want-1) > 1e-8 {
 			t.Errorf("got %+v, want the time %g", a, want)
 		}
 	}
