@@ -4,6 +4,7 @@ package cblas
 
 import (
 	"math/rand/v2"
+	"runtime"
 	"testing"
 
 	"gonum.org/v1/gonum/blas/blas64"
@@ -72,5 +73,26 @@ func TestSolve(t *testing.T) {
 func TestGonumKeepsItsBLAS(t *testing.T) {
 	if _, ok := blas64.Implementation().(gonum.Implementation); !ok {
 		t.Errorf("gonum's BLAS is %T", blas64.Implementation())
+	}
+}
+
+// Only an OpenMP build of OpenBLAS can fail this.
+func TestOneThreadOnEveryThread(t *testing.T) {
+	const n = 300 // large enough for OpenBLAS to share the work
+	rng := rand.New(rand.NewPCG(3, 1))
+	a, _ := random(rng, n, n)
+	c, _ := random(rng, n, n)
+	for name, work := range map[string]func(){"Mul": func() { Mul(c, 1, a, false, a, 0) }, "Solve": func() { Solve(c, a, false) }} {
+		for range 3 {
+			got := make(chan int)
+			go func() {
+				runtime.LockOSThread() // the thread ends with the goroutine, so the next is another
+				work()
+				got <- threads()
+			}()
+			if count := <-got; count != 1 {
+				t.Fatalf("%s left OpenBLAS with %d threads", name, count)
+			}
+		}
 	}
 }

@@ -8,5 +8,5 @@
 //
 // Gonum's global choice of BLAS is left alone. OpenBLAS is set to one thread for the whole process
 // at start-up: the library spreads work over threads itself, and its results must not depend on
-// how many there are.
+// how many there are. With an OpenMP build, each thread that calls it is also limited to one.
 package cblas
