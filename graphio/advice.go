@@ -60,3 +60,11 @@ func (e *edgeList) checkIgnored(fields [][]byte) {
 		}
 	}
 }
+
+// negativeAdvice follows the refusal of a negative weight in a list. Only a system can have one.
+func (p *parser) negativeAdvice() string {
+	if p.opts.Solving {
+		return " (if the lines are the entries of a system matrix, use --as matrix; if they are its rows, --format dense)"
+	}
+	return ", and a graph has none but the diagonal of a rate matrix, whose rows sum to 0 (--weight none ignores the weights; if the lines are the rows of a rate matrix, use --format dense)"
+}

@@ -5,6 +5,7 @@ import (
 	"archive/zip"
 	"bufio"
 	"bytes"
+	"cmp"
 	"errors"
 	"io"
 	"iter"
@@ -15,8 +16,10 @@ import (
 // content is one file, decompressed and out of any archive.
 type content struct {
 	*bufio.Reader
-	sparse arrays // instead, if the file is a sparse .npz
-	member string // its name in the archive
+	sparse arrays    // instead, if the file is a sparse .npz
+	book   *workbook // or if it is an .xlsx file
+	member string    // its name in the archive
+	sheet  string    // the name of the sheet that it is the text of
 }
 
 func (c content) begins(magic string) bool {
@@ -42,7 +45,7 @@ func unpack[T any](r io.Reader, opts Options, pick picker, read func(content) (T
 	switch {
 	case err != nil:
 		return result, err
-	case members == nil && opts.Member != "":
+	case members == nil && c.book == nil && opts.Member != "":
 		return result, errorAt(0, "--member chooses a file of an archive, but this is no archive")
 	case members == nil:
 		return read(c)
@@ -102,7 +105,14 @@ func openContent(r io.Reader, limit int64) (c content, members iter.Seq2[member,
 	case !c.begins(zipMagic):
 		return c, nil, nil
 	}
-	z, err := openZip(c, whole, limit)
+	if whole == nil {
+		data, err := io.ReadAll(c)
+		if err != nil {
+			return c, nil, err
+		}
+		whole = io.NewSectionReader(bytes.NewReader(data), 0, int64(len(data)))
+	}
+	z, err := openZip(whole, limit)
 	if err != nil {
 		return c, nil, err
 	}
@@ -113,6 +123,8 @@ func openContent(r io.Reader, limit int64) (c content, members iter.Seq2[member,
 	switch {
 	case byName["format.npy"] != nil:
 		return content{sparse: byName}, nil, nil
+	case byName["xl/workbook.xml"] != nil:
+		return content{book: &workbook{whole, z}}, nil, nil
 	case byName["[Content_Types].xml"] != nil || byName["mimetype"] != nil:
 		return c, nil, errorAt(0, "this is a spreadsheet or a document: save it as CSV")
 	}
@@ -144,12 +156,7 @@ func tarMembers(r io.Reader) iter.Seq2[member, error] {
 func zipMembers(z *zip.Reader) iter.Seq2[member, error] {
 	return func(yield func(member, error) bool) {
 		for _, f := range z.File {
-			open := func() (io.Reader, error) {
-				if f.Flags&1 != 0 {
-					return nil, errorAt(0, "it is encrypted: unpack it first")
-				}
-				return f.Open() // holds nothing that needs closing
-			}
+			open := func() (io.Reader, error) { return openZipped(f) }
 			if f.Mode().IsRegular() && !yield(member{f.Name, open}, nil) {
 				return
 			}
@@ -157,15 +164,21 @@ func zipMembers(z *zip.Reader) iter.Seq2[member, error] {
 	}
 }
 
-// openZip reads the index of a zip file, which is at its end, and holds its members to the limit.
-func openZip(stream io.Reader, whole *io.SectionReader, limit int64) (*zip.Reader, error) {
-	if whole == nil {
-		data, err := io.ReadAll(stream)
-		if err != nil {
-			return nil, err
-		}
-		whole = io.NewSectionReader(bytes.NewReader(data), 0, int64(len(data)))
+var zipMethods = map[uint16]string{9: "Deflate64", 12: "bzip2", 14: "LZMA", 93: "Zstandard", 95: "xz", 98: "PPMd"}
+
+// openZipped opens a member of a zip file. The result holds nothing that needs closing.
+func openZipped(f *zip.File) (io.Reader, error) {
+	switch {
+	case f.Flags&1 != 0:
+		return nil, errorAt(0, "it is encrypted: unpack it first")
+	case f.Method != zip.Store && f.Method != zip.Deflate:
+		return nil, errorAt(0, "it is compressed by %s (zip method %d), and only Deflate can be read: unpack it first", cmp.Or(zipMethods[f.Method], "an unusual method"), f.Method)
 	}
+	return f.Open()
+}
+
+// openZip reads the index of a zip file, which is at its end, and holds its members to the limit.
+func openZip(whole *io.SectionReader, limit int64) (*zip.Reader, error) {
 	z, err := zip.NewReader(whole, whole.Size())
 	if err != nil && !errors.Is(err, zip.ErrInsecurePath) {
 		return nil, damagedArchive(err)

@@ -47,6 +47,8 @@ func npyFile(dtype, fortran, shape string, values ...float64) string {
 	return string(data)
 }
 
+func rawArray(dtype, shape, data string) string { return npyFile(dtype, "False", shape) + data }
+
 func TestArchivesAndArrays(t *testing.T) {
 	const (
 		graph = realBanner + "2 2 2\n1 2 2\n2 1 3\n"
@@ -70,6 +72,13 @@ func TestArchivesAndArrays(t *testing.T) {
 		{zipped("a.mtx", other, "b.mtx", graph), Options{}, `"a.mtx", "b.mtx"; choose with --member`},
 		{zipped("a.mtx", other, "b.mtx", graph), Options{Member: "b.mtx"}, want},
 		{zipped("g.txt", "a b 1\nb a x\n"), Options{}, `line 2: in the archive's "g.txt"`},
+		{zipped("m.tra", "ctmc\n0 1 2\n", "m.trans.rew", "0 1 1\n", "m.state.rew", "0 1\n"), Options{}, "0 1 | 0>1:2"},
+		{strings.ReplaceAll(zipped("g.mtx", graph), "\x08\x00\x08\x00", "\x08\x00\x0e\x00"), Options{}, "LZMA (zip method 14)"},
+		{gzipped(graph[:20]) + gzipped(graph[20:]) + strings.Repeat("\x00", 1e5), Options{}, want},
+		{gzipped(graph) + "\x00\x00 and more than that", Options{}, "damaged"},
+		{zipped("xl/workbook.xml", "x"), Options{}, "Options.Workbooks"},
+		{zipped("format.npy", rawArray("|S3", "", "coo"), "shape.npy", rawArray("|u1", "2,", "\x02\x02"), "data.npy", rawArray("|b1", "3,", "\x01\x01\x01"),
+			"row.npy", rawArray("|u1", "3,", "\x00\x01\x00"), "col.npy", rawArray("|u1", "3,", "\x01\x00\x01")), Options{}, "0 1 | 0>1:1 1>0:1"},
 		{zipped("README", "x"), Options{}, "no graph"},
 		{zipped("[Content_Types].xml", "x"), Options{}, "save it as CSV"},
 		{zipped("g.zip", zipped("g.mtx", graph)), Options{}, "further archive"},

@@ -131,6 +131,9 @@ func findHeader(rows []row, opts Options) int {
 	if opts.Header == No || len(rows) == 0 {
 		return -1
 	}
+	if numbersColumns(rows) {
+		return 0
+	}
 	top := rows[:min(len(rows), mostTitles)]
 	width := len(rows[len(rows)-1].fields)
 	for k, r := range top {
@@ -184,6 +187,7 @@ type columns struct {
 	source, target, weight int
 	width                  int
 	names                  []string // nil without a header
+	counter                bool     // the first column has no heading and numbers the rows, as R and pandas write it
 }
 
 func (c *columns) heading(i int) string {
@@ -215,6 +219,7 @@ func (c *columns) choose(p *parser, data []row, header int) (err error) {
 		{"--weight", p.opts.Weight, weightRole, &c.weight},
 	}
 	taken := func(i int) bool { return i == c.source || i == c.target || i == c.weight }
+	unused := func(i int) bool { return !taken(i) && (i > 0 || !c.counter) }
 	for _, part := range parts {
 		if part.want == "" || part.role == weightRole && part.want == none {
 			continue
@@ -245,7 +250,7 @@ func (c *columns) choose(p *parser, data []row, header int) (err error) {
 				return errorAt(max(header, data[0].number), "an edge needs a source and a target, but there is no column left for the %s: check --delimiter and --format", part.flag[2:])
 			}
 			spare := i < len(c.names) && c.width > 2 && (c.names[i] == "" || roleOf([]byte(c.names[i])) == amountRole && len(c.names[i]) > 1)
-			if !taken(i) && !spare {
+			if unused(i) && !spare {
 				*part.at, guessed = i, true
 			}
 		}
@@ -254,22 +259,22 @@ func (c *columns) choose(p *parser, data []row, header int) (err error) {
 		p.warn("line %d was read as a header, with edges from %s to %s; --source and --target choose other columns, and --header no makes the line an edge", header, c.heading(c.source), c.heading(c.target))
 	}
 	if c.weight < 0 && p.opts.Weight == "" {
-		err = c.guessWeight(p, data, header, taken)
+		err = c.guessWeight(p, data, header, unused)
 	}
 	return err
 }
 
 // guessWeight takes the one column that can be the weight, and refuses to pick among several.
-func (c *columns) guessWeight(p *parser, data []row, header int, taken func(int) bool) error {
+func (c *columns) guessWeight(p *parser, data []row, header int, unused func(int) bool) error {
 	var numeric, amounts []int
 	for i := range c.width {
 		named := noRole
 		if i < len(c.names) {
 			named = roleOf([]byte(c.names[i]))
 		}
-		holdsNumber := slices.ContainsFunc(data, func(r row) bool { return i < len(r.fields) && isNumber(r.fields[i]) })
+		holdsNumber := slices.ContainsFunc(data, func(r row) bool { return isValue(r.cell(i)) })
 		switch {
-		case taken(i):
+		case !unused(i):
 		case named == amountRole:
 			amounts = append(amounts, i)
 		case named != otherRole && (holdsNumber || c.names == nil):
@@ -287,7 +292,7 @@ func (c *columns) guessWeight(p *parser, data []row, header int, taken func(int)
 			c.width, spacesAdvice(data, p.opts.Delimiter), adjacencyAdvice(data))
 	case len(numeric) > 1:
 		return errorAt(header, "%s and %s may both be the weight: choose with --weight, or use --weight none", c.heading(numeric[0]), c.heading(numeric[1]))
-	case c.width > 2:
+	case c.width > 2 && (!c.counter || c.width > 3):
 		p.note("no column seems to be a weight; --weight chooses one")
 	}
 	return nil

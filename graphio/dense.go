@@ -1,26 +1,29 @@
 package graphio
 
 import (
-	"regexp"
 	"slices"
 	"strconv"
 )
-
-var totalName = regexp.MustCompile(`(?i)^(all|sum|(grand )?totals?)$`)
 
 // denseTable is the state of reading a full matrix, one row a line.
 type denseTable struct {
 	*parser
 	tableLayout
 	index       nameIndex
-	names       []string // of the rows so far
+	names       []string // of the rows so far, and at the end of the columns that have none
+	lines       []int    // where each is
 	rowOf       []int32  // for each named column, its row plus 1
 	rows, width int
+	dashes      bool // a dash has stood for 0
+
+	rowless, columnless []int32 // vertices that are named on one side only
+	absorbing           []int32 // those of them that were taken for states that nothing leaves
 }
 
 func (p *parser) readDense() error {
 	p.title = "a full matrix"
 	t := &denseTable{parser: p}
+	p.matrix, p.full = t, true
 	t.layOut()
 	for {
 		fields, err := p.nextRecord(t.isRow)
@@ -48,7 +51,7 @@ func (t *denseTable) layOut() {
 		}
 		return
 	}
-	if asked && found.columns != nil && !found.named && allNumbers(found.columns) && t.opts.Header == AutoChoice {
+	if asked && !t.short && found.columns != nil && !found.named && allNumbers(found.columns) && t.opts.Header == AutoChoice {
 		t.warn("line %d was read as the names of the columns; if it is a row, use --header no", found.above)
 	}
 	t.tableLayout = *found
@@ -98,6 +101,13 @@ func (t *denseTable) addRow(fields [][]byte) error {
 		if len(field) == 1 && field[0] == '0' || blanks && len(field) == 0 {
 			continue
 		}
+		if isDash(field) {
+			if !t.dashes {
+				t.note("line %d: %s was read as 0", t.number, show(field))
+			}
+			t.dashes = true
+			continue
+		}
 		x, err := t.fraction(field)
 		if err == nil && !finite(x) {
 			err = t.errorf("entry (%d, %d): %s is not finite", t.rows, j+1, show(field))
@@ -113,13 +123,19 @@ func (t *denseTable) addRow(fields [][]byte) error {
 }
 
 func (t *denseTable) nameRow(name []byte) error {
-	t.names = append(t.names, string(name))
+	t.names, t.lines = append(t.names, string(name)), append(t.lines, t.number)
 	if t.columns == nil {
 		return nil
 	}
 	switch j, ok := t.index.find(name); {
+	case !ok && (isTotalName(string(name)) || t.opts.Reverse && len(name) > 0):
+		t.columnless = append(t.columnless, int32(len(t.names)-1))
 	case !ok:
-		return t.errorf("the row %s is not among the columns on line %d: a matrix needs the same names on both sides", show(name), t.above)
+		advice := ""
+		if !slices.Contains(t.rowOf, 0) && !t.opts.Solving {
+			advice = "; if the columns hold the steps out of each state, and nothing leaves this one, use --reverse"
+		}
+		return t.errorf("the row %s is not among the columns on line %d: %s%s", show(name), t.above, sameNames, advice)
 	case t.rowOf[j] > 0:
 		return t.errorf("the row %s is listed twice", show(name))
 	default:
@@ -133,19 +149,23 @@ func (t *denseTable) nameVertices() error {
 	if err := t.declare(int64(t.rows), int64(t.width), 0, 1); err != nil || !t.named && t.columns == nil {
 		return err
 	}
-	if j := slices.Index(t.rowOf, 0); j >= 0 && t.named {
-		return errorAt(t.above, "the column %s has no row: a matrix needs the same names on both sides", show(t.columns[j]))
-	}
-	if t.rows != t.width {
+	if t.rows != t.width && (!t.named || t.columns == nil) {
 		return errorAt(0, "the table has %d rows and %d columns of values, so it is not a square matrix", t.rows, t.width)
 	}
 	switch {
 	case !t.named:
-		t.names = row{fields: t.columns}.names()
+		t.names, t.lines = row{fields: t.columns}.names(), make([]int, t.width)
 		t.note("line %d names the vertices", t.above)
 	case t.columns == nil:
 		t.note("the first column names the vertices")
 	default:
+		for j, name := range t.columns {
+			if t.rowOf[j] == 0 {
+				t.rowless = append(t.rowless, int32(len(t.names)))
+				t.names, t.lines = append(t.names, string(name)), append(t.lines, t.above)
+				t.rowOf[j] = int32(len(t.names))
+			}
+		}
 		for _, b := range t.entries.blocks {
 			for k, j := range b.col {
 				b.col[k] = t.rowOf[j] - 1
@@ -157,9 +177,11 @@ func (t *denseTable) nameVertices() error {
 		}
 		t.note("%s and line %d name the vertices", column, t.above)
 	}
-	if last := t.names[len(t.names)-1]; totalName.MatchString(last) {
-		t.warn("%s was read as a vertex; if it holds the sums of the table, remove that row and column", show(last))
-	}
+	return firstError(t.checkVertices(int64(len(t.names))), t.useNames())
+}
+
+func (t *denseTable) useNames() error {
+	t.cols = len(t.names)
 	if ids := ascendingIDs(t.names); ids != nil {
 		t.Vertices = withIDs(ids)
 		return nil

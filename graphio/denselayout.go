@@ -27,7 +27,7 @@ func isFraction(field []byte) bool {
 	if err != nil {
 		return isValue(field)
 	}
-	return finite(x) && x != float64(int64(x)) && (x < 1<<53 && x > -(1<<53) || bytes.ContainsAny(field, "eE"))
+	return isPercent(field) || finite(x) && x != float64(int64(x)) && (x < 1<<53 && x > -(1<<53) || bytes.ContainsAny(field, "eE"))
 }
 
 // isIdentifier reports whether a field is digits that no matrix would use as a value.
@@ -35,8 +35,19 @@ func isIdentifier(field []byte) bool {
 	return (len(field) > 10 || len(field) > 1 && field[0] == '0') && len(bytes.Trim(field, "0123456789")) == 0
 }
 
+// isDash reports whether a field is the dash that printed tables have for 0.
+func isDash(field []byte) bool {
+	switch string(field) {
+	case "-", "--", "–", "—", "−":
+		return true
+	}
+	return false
+}
+
+func isEntry(field []byte) bool { return isValue(field) || isDash(field) }
+
 // isCell reports whether a field may stand in the body of a matrix with names.
-func isCell(field []byte) bool { return len(field) == 0 || isValue(field) }
+func isCell(field []byte) bool { return len(field) == 0 || isEntry(field) }
 
 // anyField reports whether f holds for a field of the rows, from column lo to before hi.
 func anyField(rows []row, lo, hi int, f func([]byte) bool) bool {
@@ -64,6 +75,7 @@ func (p *parser) namedTable() *tableLayout {
 	}
 	for k, head := range rows[:max(min(len(rows)-1, mostTitles), 0)] {
 		body := slices.DeleteFunc(slices.Clone(rows[k+1:]), func(r row) bool { return marked(r.fields[0]) && !head.holds(string(r.fields[0])) })
+		body = slices.DeleteFunc(body, func(r row) bool { return isTotalName(string(r.fields[0])) && !head.holds(string(r.fields[0])) })
 		t := p.namesInside(head, rows[k+1:])
 		if t == nil {
 			t = p.namesAbove(head, body)
@@ -112,12 +124,14 @@ func (p *parser) namesAbove(head row, body []row) *tableLayout {
 		}
 	}
 	values := len(body) <= n && !anyField(body, 1, n+1, not(isCell))
-	if values && len(matches) == len(body) && (len(body) == n || !p.short) && (n > 1 || blank) {
+	words := !slices.ContainsFunc(t.columns, isNumber)
+	// Under a heading that is clearly one, some columns may have no row.
+	enough := len(body) == n || !p.short || len(body) > 1 && (words || len(corner) > 0 && !isNumber(corner[0]))
+	if values && len(matches) == len(body) && enough && (n > 1 || blank) {
 		return t
 	}
-	// A table with a wrong name, a bad cell or a row of totals is still no list of edges. Reading it
+	// A table with a wrong name or a bad cell is still no list of edges. Reading it
 	// says what is wrong.
-	words := !slices.ContainsFunc(t.columns, isNumber)
 	agree := 2*len(matches) > len(body) && (values && (blank || words) || words && (blank || fractions || len(matches) == n && p.opts.Weight == ""))
 	alike := values && fractions && !anyField(body, 0, 1, isFraction) && !slices.ContainsFunc(t.columns, hasRole)
 	if n > 1 && !numeric && !head.namesEnds() && (agree || alike) {
@@ -183,7 +197,7 @@ func (t *tableLayout) arrange(fields [][]byte) [][]byte {
 func (p *parser) squareTable() *tableLayout {
 	rows := rowsOf(p.plainSample(), p.opts.Delimiter)
 	start := slices.IndexFunc(rows, func(r row) bool {
-		return len(r.fields) == len(rows[len(rows)-1].fields) && !slices.ContainsFunc(r.fields[1:], not(isValue))
+		return len(r.fields) == len(rows[len(rows)-1].fields) && !slices.ContainsFunc(r.fields[1:], not(isEntry))
 	})
 	if start < 0 || start > mostTitles || start > 0 && p.opts.Header == No {
 		return nil
@@ -203,13 +217,13 @@ func (p *parser) squareTable() *tableLayout {
 			t.columns = head.fields
 		}
 	}
-	t.named = t.columns == nil && (!isValue(body[0].fields[0]) || p.short && len(body) == width-1 && isCounting(fieldsAt(body, 0)))
+	t.named = t.columns == nil && (!isEntry(body[0].fields[0]) || p.short && len(body) == width-1 && isCounting(fieldsAt(body, 0)))
 	n, first := width, 0
 	if t.named {
 		n, first = width-1, 1
 	}
 	if n < 2 || len(body) > n || p.short && len(body) < n || head.namesEnds() || t.columns != nil && (head.has(sourceRole) || len(t.columns[0]) == 0) ||
-		slices.ContainsFunc(body, func(r row) bool { return len(r.fields) != width }) || anyField(body, first, width, not(isValue)) {
+		slices.ContainsFunc(body, func(r row) bool { return len(r.fields) != width }) || anyField(body, first, width, not(isEntry)) {
 		return nil
 	}
 	switch {

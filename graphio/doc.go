@@ -3,7 +3,8 @@
 //
 // [Read] tells the compression, the encoding and the format from the content: Matrix Market,
 // Rutherford–Boeing, edge lists (SNAP, KONECT, CSV, TSV), full matrices, DIMACS, TNTP, PRISM and
-// Storm .tra, NumPy's .npy and SciPy's sparse .npz, also inside a tar or zip archive.
+// Storm .tra, Storm's DRN, NumPy's .npy and SciPy's sparse .npz, also inside a tar or zip archive.
+// With package xlsx it reads workbooks too. [FromPaths] counts the steps of observed sequences.
 // Where a file can be read in two ways, the error or a warning among [Graph.Notes] names the
 // dilap command's flag that settles it. [Options] has a field for each such flag.
 //

@@ -15,6 +15,7 @@ type edgeList struct {
 	naming naming
 
 	header   int    // the line of the column names, or 0
+	head     row    // that line, unless it is a comment
 	titles   []row  // the lines above it
 	sampled  []row  // the first edges
 	first    row    // the first edge
@@ -81,8 +82,8 @@ func (p *parser) readEdges() error {
 	if p.Vertices, err = e.naming.settle(); err != nil {
 		return err
 	}
-	p.cols = p.Vertices.Len()
-	return e.review()
+	p.cols, p.list = p.Vertices.Len(), e
+	return e.checkZeroDiagonal()
 }
 
 // readPreamble heeds what the comments of KONECT and SNAP say, and returns KONECT's counts.
@@ -133,8 +134,10 @@ func (e *edgeList) layOut() error {
 	}
 	if k := findHeader(rows, e.opts); k >= 0 {
 		head := rows[k]
-		e.header, e.headed = head.number, true
-		if !allNumbers(head.fields) {
+		e.header, e.head, e.headed = head.number, head, true
+		if e.counter = len(head.fields) > 2 && len(head.fields[0]) == 0 && allNumbers(head.fields[1:]); e.counter || allNumbers(head.fields) {
+			e.note("line %d only numbers the columns, and was skipped; --header no makes it an edge", head.number)
+		} else {
 			e.names = head.names()
 		}
 		e.skipTitles(rows[:k], head)

@@ -18,7 +18,7 @@ import (
 // fuzzOptions turns bits into options, under limits that keep each run small.
 func fuzzOptions(bits uint16) Options {
 	return Options{
-		As: Kind(bits & 3), Solving: bits>>15 == 1, Header: Choice(bits >> 2 & 3 % 3), Labels: Choice(bits >> 2 & 3 % 3), Decimal: Decimal(bits >> 4 & 3 % 3),
+		As: Kind(bits & 3), Solving: bits>>15 == 1, Substochastic: bits>>2&3 == 3, Header: Choice(bits >> 2 & 3 % 3), Labels: Choice(bits >> 2 & 3 % 3), Decimal: Decimal(bits >> 4 & 3 % 3),
 		Delimiter: Delimiter(bits >> 6 & 7 % 6), Weight: []string{"", "none", "3", "cost"}[bits>>9&3],
 		Reverse: bits>>11&1 == 1, Undirected: bits>>12&1 == 1, Comment: []string{"", "none"}[bits>>13&1], Source: []string{"", "2"}[bits>>14&1],
 		MaxVertices: 1 << 12, MaxEdges: 1 << 14, MaxLine: 1 << 12, MaxBytes: 1 << 18,
@@ -86,6 +86,8 @@ func FuzzTNTP(f *testing.F)         { fuzzFormat(f, TNTP) }
 func FuzzTransitions(f *testing.F)  { fuzzFormat(f, Transitions) }
 func FuzzAdjacency(f *testing.F)    { fuzzFormat(f, AdjacencyList) }
 func FuzzDense(f *testing.F)        { fuzzFormat(f, Dense) }
+func FuzzDRN(f *testing.F)          { fuzzFormat(f, DRN) }
+func FuzzPaths(f *testing.F)        { fuzzFormat(f, Paths) }
 func FuzzBoeing(f *testing.F)       { fuzzFormat(f, RutherfordBoeing) }
 
 func FuzzNPY(f *testing.F) {
@@ -110,13 +112,27 @@ func FuzzArchive(f *testing.F) {
 	})
 }
 
+var threeStateDRN = strings.Replace(drnSample, "\n2\n", "\n3\n", 1) + "state 2\n"
+
 func FuzzLabels(f *testing.F) {
 	f.Add(prismLabels)
 	f.Add(stormLabels)
+	f.Add(threeStateDRN)
+	f.Add("node,goal\n0,1\n")
 	f.Fuzz(func(t *testing.T, text string) {
 		set, err := readSet(strings.NewReader(text), "goal", Numbered(3, 0), fuzzOptions(0))
 		if !failed(t, err) && (len(set) == 0 || len(set) > 3 || slices.Min(set) < 0 || slices.Max(set) > 2) {
 			t.Fatalf("got %v", set)
+		}
+	})
+}
+
+func FuzzDRNRewards(f *testing.F) {
+	f.Add(threeStateDRN[len("@type:"):], "r")
+	f.Fuzz(func(t *testing.T, text, name string) {
+		got, err := readRewards(strings.NewReader("@type:"+text), name, Numbered(3, 0), nil, fuzzOptions(0))
+		if !failed(t, err) && (len(got.Columns) != 1 || slices.ContainsFunc(got.Transitions, func(e csr.Edge) bool { return uint(e.From) > 2 || uint(e.To) > 2 })) {
+			t.Fatalf("got %v", got)
 		}
 	})
 }
@@ -219,7 +235,7 @@ func FuzzVectors(f *testing.F) {
 }
 
 func FuzzSet(f *testing.F) {
-	for _, text := range []string{"1\n3\n", "vertex,x\n\"a,b\",1\n", "%C3\nNew York\n", "1,2"} {
+	for _, text := range []string{"1\n3\n", "vertex,x\n\"a,b\",1\n", "%C3\nNew York\n", "1,2", "\"\",\"x\"\n\"1\",TRUE\n", "node,a,b\n1,0,no\n2,1,yes\n", "\"x\"\n\"1\" 3\n"} {
 		f.Add(text)
 	}
 	f.Fuzz(func(t *testing.T, text string) {

@@ -13,8 +13,12 @@ type Graph struct {
 	Vertices Vertices // the names of the rows
 	Format   Format   // never AutoFormat
 	Kind     Kind     // AutoKind if the entries are neither a graph nor a system: Matrix says why
-	Time     Time     // as a .tra file declares it, or as its row sums show
+	Time     Time     // as a .tra or DRN file declares it, or as its row sums show
 	Notes    []Note   // how the file was read; show at least the warnings to its owner
+
+	// RateColumn is the heading of the weights, if it calls them rates and they do not sum to 1 at
+	// each vertex. That is too weak a sign to set Time.
+	RateColumn string
 
 	entries  triplets
 	cols     int
@@ -24,6 +28,8 @@ type Graph struct {
 
 	negativeDiagonal bool // and it is left out
 	guessedTime      bool
+	full             bool    // the file is a table with a cell for every pair
+	unit             float64 // 1 or 100 if the entries may be shares of that, and otherwise 0
 }
 
 // Dims returns the numbers of rows and columns. Only a matrix file can make them differ.

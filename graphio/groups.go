@@ -2,6 +2,7 @@ package graphio
 
 import (
 	"io"
+	"regexp"
 	"slices"
 )
 
@@ -11,29 +12,80 @@ type Group struct {
 	Vertices []int
 }
 
-// ReadGroupsFile is [ReadGroups] on a file, or on standard input for "-".
+// ReadGroupsFile is [ReadGroups] on a file, or on standard input for "-". "path:name" is a sheet of a workbook.
 func ReadGroupsFile(path string, v Vertices, opts Options) ([]Group, error) {
-	return withFile(path, func(r io.Reader) ([]Group, error) { return ReadGroups(r, v, opts) })
+	return withPart(path, func(r io.Reader, sheet string) ([]Group, error) { return readGroups(r, sheet, v, opts) })
 }
 
 // ReadGroups reads lines "vertex group", perhaps under a header such as those two words. The groups
 // come in the order of their first lines. There is at least one, and no vertex is in two.
 func ReadGroups(r io.Reader, v Vertices, opts Options) ([]Group, error) {
-	return readCompanion(r, opts, func(c content, opts Options) ([]Group, error) {
+	return readGroups(r, "", v, opts)
+}
+
+func readGroups(r io.Reader, sheet string, v Vertices, given Options) ([]Group, error) {
+	return readCompanion(r, sheet, given, func(c content, part string, opts Options) ([]Group, error) {
 		if c.begins(npyMagic) {
 			return nil, errorAt(0, "this is a NumPy array: save groups as text, with a vertex and its group on each line")
 		}
 		s, err := newScanner(c.Reader, opts, &remarks{})
-		if err != nil {
+		if err := firstError(noParts(part), err); err != nil {
 			return nil, err
 		}
-		return s.readGroups(v)
+		groups, err := s.readGroups(v)
+		if err == nil {
+			given.relay(s.notes)
+		}
+		return groups, err
 	})
 }
 
+var groupHeading = regexp.MustCompile(`^(group|class|label|fate|cluster|set|community|category|outcome)s?(id|name)?$`)
+
+// layOutGroups skips any header, with the title above it, and returns the column of the groups too.
+func (s *scanner) layOutGroups(v Vertices, d Delimiter) (t sideTable, group int) {
+	rows := s.sideRows(v, d)
+	isGroup := func(name string) bool { return groupHeading.MatchString(plainName(name)) }
+	for k, head := range rows[:min(len(rows), mostTitles)] {
+		t = newSideTable(head, rows[k+1:])
+		numbered := t.width == 2 && isCounting(head.fields) && len(t.rows) > 0 && !anyField(t.rows, 0, 1, isNumber)
+		if v.has(head.fields[0]) && !numbered {
+			break
+		}
+		group = slices.IndexFunc(t.names, isGroup)
+		holds := func(j int) bool { return j != group && t.all(j, v.has) }
+		others := slices.Clone(t.names)
+		if group >= 0 {
+			others[group] = "group" // "label" may head the vertices too
+		}
+		t.vertex = headedVertices(others, holds)
+		if t.counter && t.vertex == 0 && t.width > 2 && holds(1) && (!holds(0) || t.width == 3) {
+			t.vertex = 1
+		}
+		if t.vertex < 0 && (group >= 0 || numbered) {
+			t.vertex = 0
+			for j := t.width - 1; j >= 0; j-- {
+				if holds(j) {
+					t.vertex = j
+				}
+			}
+		}
+		if spare := t.spare(); group < 0 && len(spare) == 1 {
+			group = spare[0]
+		}
+		if t.vertex >= 0 && group >= 0 && group != t.vertex && widest(t.rows) <= t.width && (len(t.rows) == 0 || v.has(t.rows[0].cell(t.vertex)) || k == 0) {
+			s.skipThrough(head.number)
+			return t, group
+		}
+	}
+	return sideTable{columns: columns{width: 2}}, 1
+}
+
 func (s *scanner) readGroups(v Vertices) (groups []Group, err error) {
-	d, first := s.delimiter(s.delimiterSample()), true
-	byName, groupOf := map[string]int{}, map[int]int{}
+	d := s.delimiter(s.delimiterSample())
+	t, column := s.layOutGroups(v, d)
+	var names []string
+	byName, groupOf := map[string]int32{}, map[int]int32{}
 	for text, ok := s.next(); ok; text, ok = s.next() {
 		trimmed := trim(text)
 		if isEmptyRow(trimmed) || s.isComment(trimmed) {
@@ -43,30 +95,23 @@ func (s *scanner) readGroups(v Vertices) (groups []Group, err error) {
 		if err != nil {
 			return nil, err
 		}
-		if len(fields) == 0 {
-			continue
-		}
-		vertex, known := v.findCell(fields[0])
-		if marked(fields[0]) && !known {
-			continue
-		}
-		if len(fields) != 2 {
-			return nil, s.errorf("%s is not a vertex and its group; a name with spaces goes in double quotes", show(join(fields)))
-		}
-		header := first && !known && (isVertexHeading(fields[0]) || slices.Contains(groupHeadings, lower(fields[1])))
-		if first = false; header {
-			continue
-		}
-		name := string(fields[1])
+		r := row{fields: fields}
+		cell, name := r.cell(t.vertex), r.cell(column)
+		vertex, known := v.findCell(cell)
 		switch {
-		case len(fields[0]) == 0 && !known:
+		case len(fields) == 0, marked(fields[0]) && !known:
+			continue
+		case len(fields) > t.width || len(name) == 0:
+			return nil, s.errorf("%s is not a vertex and its group; a name with spaces goes in double quotes", show(join(fields)))
+		case len(cell) == 0 && !known:
 			return nil, s.errorf("group %s is given no vertex", show(name))
 		case !known:
-			return nil, s.errorf("group %s: %s", show(name), v.unknown(fields[0]))
+			return nil, s.errorf("group %s: %s", show(name), v.unknown(cell))
 		}
-		g, seen := byName[name]
+		g, seen := byName[string(normal(name))]
 		if !seen {
-			g, byName[name], groups = len(groups), len(groups), append(groups, Group{Name: name})
+			g, names = int32(len(groups)), append(names, string(name))
+			byName[string(normal(name))], groups = g, append(groups, Group{Name: string(name)})
 		}
 		if other, listed := groupOf[vertex]; !listed {
 			groupOf[vertex], groups[g].Vertices = g, append(groups[g].Vertices, vertex)
@@ -80,8 +125,6 @@ func (s *scanner) readGroups(v Vertices) (groups []Group, err error) {
 	if groups == nil {
 		return nil, errorAt(0, "there is no group: want a vertex and its group on each line")
 	}
+	s.checkNames("group", names, byName)
 	return groups, nil
 }
-
-// groupHeadings mark a header whose first column is called something unforeseen.
-var groupHeadings = []string{"group", "class", "label", "fate", "cluster", "set"}

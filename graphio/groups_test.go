@@ -34,7 +34,7 @@ func ExampleGraph_LooksSubstochastic() {
 }
 
 func FuzzGroups(f *testing.F) {
-	for _, text := range []string{"1 a\n2 b\n", "vertex,group\n1,\"a b\"\n", "# note\n1\ta\n1\tb\n", ",a\n", "\"\",\"\"\n1\n"} {
+	for _, text := range []string{"1 a\n2 b\n", ",state,fate\n0,1,a\n", "vertex,group\n1,\"a b\"\n", "# note\n1\ta\n1\tb\n", ",a\n", "\"\",\"\"\n1\n"} {
 		f.Add(text)
 	}
 	f.Fuzz(func(t *testing.T, text string) {

@@ -38,9 +38,16 @@ func (p *parser) classify() error {
 		p.fault = errorAt(0, "a %d×%d matrix is not square, so it is neither a graph nor a system", rows, cols)
 		return nil
 	}
+	if as == Resolvent {
+		p.takeAsResolvent()
+		return nil
+	}
 	s := p.clipDust(p.signs())
-	if p.negative != nil && (s.negative.value < 0 || s.diagonal.value < 0) {
-		return p.negative
+	if p.negative.err != nil && s.negative.value < 0 {
+		return p.negative.err
+	}
+	if s.diagonal.value < 0 && (p.negative.err != nil || p.negativeLoop.err != nil) && !p.isGenerator() {
+		return firstError(p.negativeLoop.err, p.negative.err)
 	}
 	if s.mixed() && as != System {
 		if s, p.fault = p.summedSigns(); p.fault != nil {
@@ -64,11 +71,25 @@ func (p *parser) classify() error {
 	case s.diagonal.value < 0 && as == AutoKind && p.opts.Solving && !p.conservative(false):
 		return p.takeAsSystem("taken as the system matrix itself, since the diagonal is negative and the rows do not sum to 0; --as graph leaves the diagonal out")
 	default:
-		p.Kind, p.negativeDiagonal = Weights, s.diagonal.value < 0 && !p.opts.Substochastic
+		p.Kind, p.generator = Weights, s.diagonal.value < 0
+		p.negativeDiagonal = p.generator && !p.opts.Substochastic
 		p.note("taken as a graph: entry (u, v) is the weight of the edge u → v")
-		p.checkSums()
 	}
 	return nil
+}
+
+// isGenerator reports whether a list with a negative diagonal is a rate matrix: by rows, by columns, or one that leaks.
+func (p *parser) isGenerator() bool {
+	return p.Time != Discrete && (p.conservative(false) || p.conservative(true) || !p.opts.Solving && !p.balance(false, 0).overfull())
+}
+
+func (p *parser) takeAsResolvent() {
+	if s := p.signs(); s.negative.value < 0 {
+		p.fault = errorAt(0, "%s is negative, which the A of a resolvent cannot be off its diagonal; if the file holds I − A itself, use --as matrix", p.describe(s.negative))
+		return
+	}
+	p.Kind = System
+	p.note("taken as the matrix A of the system (I − βA) x = b")
 }
 
 func (p *parser) takeAsSystem(note string) error {
@@ -95,30 +116,4 @@ func (g *Graph) summedSigns() (s signs, err error) {
 		}
 	}
 	return s, nil
-}
-
-// checkSums warns of a chain that is written by columns, and of a diagonal that matters but is left out.
-func (p *parser) checkSums() {
-	advice := "use --reverse"
-	if p.reversed {
-		advice = "leave out --reverse"
-	}
-	if !p.negativeDiagonal {
-		if p.mayBeStochastic() && p.stochastic(true) && !p.stochastic(false) {
-			p.warn("the columns sum to 1 and the rows do not, yet the matrix was read by rows; if it is column-stochastic, %s", advice)
-		}
-		return
-	}
-	switch rates := p.conservative(false); {
-	case rates && p.opts.Solving && p.opts.As == AutoKind:
-		p.warn("the rows sum to 0, so this was read as a rate matrix Q, and the system is its Laplacian −Qᵀ, with the sign reversed; to solve with the matrix as it stands, use --as matrix")
-	case rates:
-		p.note("the rows sum to 0, as in a rate matrix; the negative diagonal is left out")
-	case p.conservative(true):
-		p.warn("the columns sum to 0 and the rows do not, yet the matrix was read by rows, without its negative diagonal; if its columns hold the rates out of each state, %s", advice)
-	case p.opts.As == AutoKind:
-		p.warn("the negative diagonal is left out, although the rows do not sum to 0; to solve with the matrix as it stands, use --as matrix")
-	default:
-		p.note("the negative diagonal is left out")
-	}
 }

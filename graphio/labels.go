@@ -2,22 +2,11 @@ package graphio
 
 import (
 	"bytes"
-	"os"
 	"regexp"
 	"slices"
-	"strings"
 )
 
 var prismLabel = regexp.MustCompile(`(\d+)="([^"]*)"`)
-
-// cutLabel splits "path:label", unless the whole is the name of a file.
-func cutLabel(text string) (path, label string) {
-	i := strings.LastIndexByte(text, ':')
-	if _, err := os.Stat(text); err == nil || i < 1 || strings.ContainsAny(text[i:], `/\`) {
-		return text, ""
-	}
-	return text[:i], strings.Trim(text[i+1:], `"`)
-}
 
 // stormDeclaration returns the line that opens the list of Storm's labels, or 0.
 func (s *scanner) stormDeclaration() int {
@@ -37,9 +26,6 @@ func (s *scanner) declaresLabels() bool {
 // readDeclaration returns the labels, and the word that stands for each in the lines of states:
 // its number for PRISM, and the label itself for Storm.
 func (s *scanner) readDeclaration() (labels, keys []string, err error) {
-	if !s.declaresLabels() {
-		return nil, nil, errorAt(0, "a label was asked for, but the file does not begin as a .lab file of PRISM or Storm does")
-	}
 	start := s.stormDeclaration()
 	if start == 0 {
 		l := s.plainSample()[0]
@@ -71,10 +57,7 @@ func (s *scanner) readLabelled(label string, v Vertices) ([]int, error) {
 		for _, name := range labels {
 			declared.add(name)
 		}
-		if label == "" {
-			return nil, errorAt(0, "the file holds labels: choose one, as in @FILE:LABEL, from %v", declared)
-		}
-		return nil, errorAt(0, "there is no label %s: the file has %v", show(label), declared)
+		return nil, noSuchLabel(label, declared)
 	}
 	set := vertexSet{vertices: v}
 	for fields, ok := s.nextWords(Space); ok; fields, ok = s.nextWords(Space) {
@@ -90,4 +73,11 @@ func (s *scanner) readLabelled(label string, v Vertices) ([]int, error) {
 		return nil, errorAt(0, "no state has the label %s, so the set is empty", show(label))
 	}
 	return set.members, s.err
+}
+
+func noSuchLabel(label string, declared nameList) error {
+	if label == "" {
+		return errorAt(0, "the file holds labels: choose one, as in @FILE:LABEL, from %v", declared)
+	}
+	return errorAt(0, "there is no label %s: the file has %v", show(label), declared)
 }

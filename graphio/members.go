@@ -26,7 +26,7 @@ type picker struct {
 
 var (
 	paperwork  = regexp.MustCompile(`(?i)(^|/)(__MACOSX/|(\.|readme|licen[cs]e|copying|citation|changelog|thumbs\.db|desktop\.ini)[^/]*$)|\.(md|rst|pdf|html?|png|jpe?g|gif|svg|bib|docx?)$`)
-	annotation = regexp.MustCompile(`(^|/)(meta|ent)\.[^/]*$|\.(lab|sta|srew|trew|rews|rewt)$`)
+	annotation = regexp.MustCompile(`(^|/)(meta|ent)\.[^/]*$|\.(lab|sta|srew|trew|rews|rewt|rew|rewi|chlab)$`)
 
 	companionMembers = picker{func(name string) rank {
 		if paperwork.MatchString(name) {

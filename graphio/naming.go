@@ -36,6 +36,16 @@ func (n *naming) pair(from, to []byte) (i, j int32, err error) {
 	return i, j, err
 }
 
+// addLone adds a vertex that is listed on its own.
+func (n *naming) addLone(name []byte) error {
+	i, _, err := n.pair(name, name)
+	if err != nil {
+		return err
+	}
+	n.lone = append(n.lone, i)
+	return n.checkVertices(int64(len(n.lone)))
+}
+
 func smallNumber(name []byte) (int32, bool) {
 	if len(name) == 0 || len(name) > 10 || len(name) > 1 && name[0] == '0' {
 		return 0, false

@@ -82,7 +82,7 @@ func (p *parser) readNPY(r io.Reader) (err error) {
 	if len(v.shape) > 2 {
 		return errorAt(0, "the array has %d dimensions, not 1 or 2", len(v.shape))
 	}
-	p.Format, p.title = NPY, "a NumPy array"
+	p.Format, p.title, p.full = NPY, "a NumPy array", true
 	shape := append(v.shape, 1, 1)
 	rows, cols := shape[0], shape[1]
 	if err := p.declare(rows, cols, 0, 0); err != nil {

@@ -13,7 +13,7 @@ func (a arrays) open(name string) (*array, error) {
 	if f == nil {
 		return nil, errorAt(0, "the .npz file has no array %q", name)
 	}
-	member, err := f.Open() // holds nothing that needs closing
+	member, err := openZipped(f)
 	if err != nil {
 		return nil, errorAt(0, "array %q cannot be read: %v", name, err)
 	}
@@ -73,9 +73,14 @@ func (p *parser) readNPZ(a arrays) error {
 		return err
 	}
 	if layout == "coo" {
-		return p.readCOO(a, data)
+		err = p.readCOO(a, data)
+	} else {
+		err = p.readCompressed(a, data, layout == "csc")
 	}
-	return p.readCompressed(a, data, layout == "csc")
+	if err == nil && data.kind == 'b' {
+		p.entries.keepDistinct() // true and true is true
+	}
+	return err
 }
 
 func (p *parser) addStored(i, j int64, x float64) error {

@@ -2,6 +2,7 @@ package graphio
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"math"
 	"regexp"
@@ -36,6 +37,10 @@ func parseNumber(field []byte, mark Decimal) (float64, Decimal, error) {
 			return x, markOf(text), nil
 		}
 	}
+	if number, ok := strings.CutSuffix(text, "%"); ok && strings.ContainsAny(number, "0123456789") && !strings.Contains(number, "%") {
+		x, shown, err := parseNumber([]byte(number), mark)
+		return hundredth(x), shown, err
+	}
 	if !strings.ContainsAny(text, "0123456789") {
 		if x, err := strconv.ParseFloat(text, 64); err == nil { // Inf or NaN
 			return x, AutoDecimal, nil
@@ -66,6 +71,17 @@ func parseNumber(field []byte, mark Decimal) (float64, Decimal, error) {
 	}
 	return x, shown, nil
 }
+
+// hundredth moves the decimal point, so that 90.81% is the number that 0.9081 would be read as.
+func hundredth(x float64) float64 {
+	y, err := strconv.ParseFloat(strconv.FormatFloat(x, 'f', -1, 64)+"e-2", 64)
+	if err != nil {
+		return x / percent
+	}
+	return y
+}
+
+func isPercent(field []byte) bool { return len(field) > 0 && field[len(field)-1] == '%' }
 
 // plainNumber reads a finite number as programs write it. It declines all that needs more care.
 func plainNumber(text string) (float64, bool) {
@@ -111,7 +127,7 @@ func isValue(field []byte) bool {
 
 // parseWhole reads a whole number, also where it is written as 12.0 or 1.2e+01.
 func parseWhole(field []byte) (int64, bool) {
-	if len(field) == 0 || !isDigit(field[0]) && field[0] != '-' {
+	if len(field) == 0 || !isDigit(field[0]) && field[0] != '-' || isPercent(field) {
 		return 0, false
 	}
 	if !bytes.ContainsAny(field, ".,eE") {
@@ -139,17 +155,23 @@ func parseCounts(fields [][]byte) ([]int64, bool) {
 
 // numberReader holds the values of one file to one decimal mark.
 type numberReader struct {
-	mark         Decimal
-	point, comma int    // the first line with each mark
-	doubt        line   // the first value such as 1,234
-	grouping     []byte // the first value with a point, if it may be thousands between semicolons
-	sure         bool   // a comma that cannot group thousands was seen
+	mark          Decimal
+	point, comma  int    // the first line with each mark
+	doubt         line   // the first value such as 1,234
+	grouping      []byte // the first value with a point, if it may be thousands between semicolons
+	sure          bool   // a comma that cannot group thousands was seen
+	percent, bare int    // the first line with a percent sign, and with a value above 1 that has none
 }
 
 // value reads a number of the current line. It may be infinite, but is never NaN.
 func (s *scanner) value(field []byte) (float64, error) {
 	n := &s.numbers
 	x, shown, err := parseNumber(field, n.mark)
+	if isPercent(field) {
+		n.percent = cmp.Or(n.percent, s.number)
+	} else if x > 1 {
+		n.bare = cmp.Or(n.bare, s.number)
+	}
 	switch {
 	case len(field) == 0:
 		return 0, s.errorf("a value is missing")
@@ -180,17 +202,31 @@ func (s *scanner) fraction(field []byte) (float64, error) {
 	if !quotient {
 		return s.value(field)
 	}
+	bare := s.numbers.bare
 	x, errTop := s.value(top)
 	divisor, errBottom := s.value(bottom)
+	s.numbers.bare = bare // the parts say nothing of the scale
 	if errTop != nil || errBottom != nil || divisor < 1 || !finite(divisor) {
 		return 0, s.errorf("%s is not a number or a fraction", show(field))
 	}
 	return x / divisor, nil
 }
 
+// finiteValue is fraction for a value that must be finite.
+func (s *scanner) finiteValue(field []byte) (float64, error) {
+	x, err := s.fraction(field)
+	if err == nil && !finite(x) {
+		err = s.errorf("%s is not finite", show(field))
+	}
+	return x, err
+}
+
 // finish returns the error that ended the text, or else any doubt about its decimal mark.
 func (s *scanner) finish() error {
 	n := &s.numbers
+	if n.percent > 0 && n.bare > 0 {
+		s.warn("line %d has a percent sign, which divides by 100, but line %d has a value above 1 without one; if that is in percent too, give it the sign", n.percent, n.bare)
+	}
 	switch {
 	case s.err != nil:
 		return s.err

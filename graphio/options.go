@@ -13,21 +13,27 @@ import (
 // Options says how to read a file. The zero value tells everything from the content.
 // Each field's comment names the flag by which messages refer to it.
 //
-// Vector and set files heed only Encoding, Decimal, Labels and the limits, so that the options of
-// a graph serve for the files that go with it.
+// Vector and set files heed only Encoding, Decimal, Labels, Workbooks, Notes and the limits, so that
+// the options of a graph serve for the files that go with it.
 type Options struct {
 	Format     Format // --format
 	As         Kind   // --as: whether the entries are edge weights or the system matrix
 	Reverse    bool   // --reverse: turn every edge around, which transposes a matrix
 	Undirected bool   // --undirected: each edge stands for both directions
 
-	Member string // --member: the file to read of an archive that holds several
+	Member string // --member: the file to read of an archive that holds several, or the sheet of a workbook
+
+	// Workbooks, such as xlsx.Reader{}, opens .xlsx files. Without one they are refused.
+	Workbooks WorkbookReader
+	// Notes, if not nil, has the notes on a set or on groups appended to it, since their readers return none.
+	Notes *[]Note
 
 	// Solving says that the file is wanted for a linear system, not for a walk. A negative diagonal
 	// then makes it the system matrix, unless its rows sum to 0 as those of a rate matrix do.
 	Solving bool
 	// Substochastic (--substochastic) says that rows may fall short. The matrix then keeps a
-	// generator's negative diagonal, and a .tra file with no type is not taken for rates.
+	// generator's negative diagonal, percent become probabilities, and a .tra file with no type is
+	// not taken for rates.
 	Substochastic bool
 
 	// Source, Target and Weight (--source, --target, --weight) choose columns of an edge list, by
@@ -77,8 +83,14 @@ func (o Options) resolve() (Options, error) {
 // companion keeps the options that also apply to vector and set files.
 func (o Options) companion() Options {
 	return Options{
-		Labels: o.Labels, Decimal: o.Decimal, Encoding: o.Encoding,
+		Labels: o.Labels, Decimal: o.Decimal, Encoding: o.Encoding, Workbooks: o.Workbooks,
 		MaxVertices: o.MaxVertices, MaxEdges: o.MaxEdges, MaxLine: o.MaxLine, MaxBytes: o.MaxBytes,
+	}
+}
+
+func (o Options) relay(notes []Note) {
+	if o.Notes != nil {
+		*o.Notes = append(*o.Notes, notes...)
 	}
 }
 
@@ -98,6 +110,9 @@ const (
 	Dense                          // dense: a row of the matrix on each line, with or without names
 	NPY                            // npy: numpy.save
 	RutherfordBoeing               // rb: Rutherford–Boeing and Harwell–Boeing
+	DRN                            // drn: Storm's explicit format
+	XLSX                           // xlsx: a table in a sheet of a workbook; see Options.Workbooks
+	Paths                          // paths: an observed sequence of states on each line; only on request
 )
 
 // Kind says what the entries of a file mean.
@@ -109,6 +124,7 @@ const (
 	Weights               // graph: entry (u, v) is the weight of the edge u → v
 	System                // matrix: the entries are the matrix of the system itself
 	Laplacian             // laplacian: for Options.As only; System, with the diagonal recomputed to make it singular
+	Resolvent             // resolvent: for Options.As only; System, with the entries of the A in I − βA as they stand
 )
 
 // Time is the kind of Markov chain that a file declares.
@@ -155,8 +171,8 @@ const (
 )
 
 var (
-	formatNames    = []string{"auto", "mtx", "edges", "dimacs", "tntp", "tra", "npz", "adjacency", "dense", "npy", "rb"}
-	kindNames      = []string{"auto", "graph", "matrix", "laplacian"}
+	formatNames    = []string{"auto", "mtx", "edges", "dimacs", "tntp", "tra", "npz", "adjacency", "dense", "npy", "rb", "drn", "xlsx", "paths"}
+	kindNames      = []string{"auto", "graph", "matrix", "laplacian", "resolvent"}
 	timeNames      = []string{"unknown", "discrete", "continuous"}
 	choiceNames    = []string{"auto", "yes", "no"}
 	delimiterNames = []string{"auto", "space", "tab", "comma", "semicolon", "pipe"}

@@ -36,6 +36,8 @@ func TestLabels(t *testing.T) {
 var rewardFiles = map[string]string{
 	"# Reward structure \"r\"\n# State rewards\n3 2\n0 1.5\n2 1/4\n": "[{1 [1.5 0 0.25]}] []",
 	"3 1\n1 4\n":                  "[{1 [0 4 0]}] []",
+	"dtmc\n0 1 2\n":               "[] [{0 1 2}]",
+	"3 2\n0 2:1 4:2\n":            "[] [{0 1 2} {0 2 4}]",
 	"3 0\n":                       "[{1 [0 0 0]}] []",
 	"1 4\n2 5\n":                  "[{1 [0 4 5]}] []",
 	"1\n2\n3\n":                   "[{1 [1 2 3]}] []",

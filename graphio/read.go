@@ -19,6 +19,21 @@ func Read(r io.Reader, opts Options) (*Graph, error) {
 }
 
 func readGraph(c content, opts Options) (g *Graph, err error) {
+	switch {
+	case c.book != nil:
+		sheet := opts.Member
+		if c.member != "" {
+			sheet = ""
+		}
+		if c, err = c.book.sheet(sheet, opts); err != nil {
+			return nil, err
+		}
+		if opts = c.adjust(opts); opts.Format == XLSX {
+			opts.Format = AutoFormat
+		}
+	case opts.Format == XLSX:
+		return nil, errorAt(0, "this is not an .xlsx workbook")
+	}
 	p := newParser(opts)
 	switch {
 	case c.sparse != nil:
@@ -38,8 +53,14 @@ func readGraph(c content, opts Options) (g *Graph, err error) {
 	if c.member != "" {
 		p.title += ", from the archive's " + show(c.member)
 	}
+	if c.sheet != "" {
+		p.title += ", from the sheet " + show(c.sheet)
+	}
 	if err := p.complete(); err != nil {
 		return nil, err
+	}
+	if c.sheet != "" {
+		p.Format = XLSX
 	}
 	return p.Graph, nil
 }
@@ -65,8 +86,16 @@ type parser struct {
 	headed  bool    // an edge list has column names
 	choices bool    // the format has columns for Options to choose from
 
-	lowest   float64 // the most negative weight of a list that may hold none
-	negative error   // its refusal, which stands unless it proves to be rounding dust
+	clues
+
+	// The most negative weights of a list that may hold none: off the diagonal, and on it.
+	negative, negativeLoop refusal
+}
+
+// refusal stands unless the value proves to be rounding dust, or part of a generator.
+type refusal struct {
+	value float64
+	err   error
 }
 
 // newParser returns one that has no text to read.
@@ -78,7 +107,17 @@ func (p *parser) readText() error {
 	if len(p.sample()) == 0 && p.Format == AutoFormat && p.banner() == nil {
 		return errorAt(0, "the file holds no data")
 	}
-	p.delimiter(p.delimiterSample())
+	if p.Format == AutoFormat && p.isDRN() {
+		p.Format = DRN
+	}
+	if (p.Format == AutoFormat || p.Format == EdgeList) && p.opts.Delimiter == AutoDelimiter {
+		if err := p.takeArrows(); err != nil {
+			return err
+		}
+	}
+	if p.Format != Paths {
+		p.delimiter(p.delimiterSample())
+	}
 	if p.Format == AutoFormat {
 		var err error
 		if p.Format, err = p.detect(); err != nil {
@@ -95,6 +134,10 @@ func (p *parser) readText() error {
 		err = p.readTNTP()
 	case Transitions:
 		err = p.readTransitions()
+	case DRN:
+		err = p.readDRN()
+	case Paths:
+		err = p.readPaths()
 	case AdjacencyList:
 		err = p.readAdjacency()
 	case RutherfordBoeing:
@@ -118,8 +161,28 @@ func (s *scanner) delimiterSample() []line {
 	return s.sample()
 }
 
-// complete applies the options that are the same for all formats, and sums up.
+// complete settles what the entries mean, and sums up.
 func (p *parser) complete() error {
+	g := p.Graph
+	for _, guess := range guesses {
+		if err := guess(p); err != nil {
+			return err
+		}
+	}
+	rows, cols := g.Dims()
+	if g.reversed { // as the file has them
+		rows, cols = cols, rows
+	}
+	size := fmt.Sprintf("%d vertices", rows)
+	if rows != cols {
+		size = fmt.Sprintf("%d×%d", rows, cols)
+	}
+	g.Notes = append([]Note{{Text: fmt.Sprintf("read as %s: %s, %d entries", p.title, size, g.entries.count)}}, p.notes...)
+	return nil
+}
+
+// applyOptions applies those that are the same for all formats.
+func (p *parser) applyOptions() error {
 	g, opts := p.Graph, p.opts
 	if !p.choices && (opts.Source != "" || opts.Target != "" || opts.Weight != "" && opts.Weight != none) {
 		return errorAt(0, "--source, --target and --weight choose columns, but this file (%s) has none to choose from", p.title)
@@ -145,14 +208,6 @@ func (p *parser) complete() error {
 		}
 		p.note("reversed: the file's entry (u, v) is taken as (v, u)")
 	}
-	if err := p.classify(); err != nil {
-		return err
-	}
-	size := fmt.Sprintf("%d vertices", rows)
-	if rows != cols {
-		size = fmt.Sprintf("%d×%d", rows, cols)
-	}
-	g.Notes = append([]Note{{Text: fmt.Sprintf("read as %s: %s, %d entries", p.title, size, g.entries.count)}}, p.notes...)
 	return nil
 }
 
@@ -208,9 +263,14 @@ func (p *parser) entryValue(from, to, field []byte, signed bool) (float64, error
 		fault = parse.Reason
 	case !finite(x):
 		fault = show(field) + " is not finite"
-	case x < p.lowest && !signed:
-		p.lowest = x
-		p.negative = p.errorf("entry (%s, %s): the weight %g is negative (if the lines are the entries of a system matrix, use --as matrix; if they are its rows, --format dense)", from, to, x)
+	case x < 0 && !signed:
+		worst := &p.negative
+		if bytes.Equal(from, to) {
+			worst = &p.negativeLoop
+		}
+		if x < worst.value {
+			*worst = refusal{x, p.errorf("entry (%s, %s): the weight %g is negative%s", from, to, x, p.negativeAdvice())}
+		}
 		return x, nil
 	default:
 		return x, nil
@@ -239,7 +299,7 @@ func (p *parser) addNumbered(f *plainLines, from, to, value []byte) error {
 
 // signed reports whether a list of edges may hold negative values.
 func (p *parser) signed() bool {
-	return p.opts.As == System || p.opts.As == Laplacian || p.opts.Weight == none
+	return p.opts.As == System || p.opts.As == Laplacian || p.opts.As == Resolvent || p.opts.Weight == none
 }
 
 // checkCount compares the entries read with the number that the header on the given line declares.

@@ -33,6 +33,7 @@ const (
 		"(10I8)          (10I8)          (3E16.8)\n" +
 		"       1       2       4       5\n       3       1       3       2\n" +
 		"  1.00000000E+02  2.00000000E+00  1.00000000E+00\n  3.00000000E+00\n"
+	drnSample  = "@type: CTMC\n@reward_models\nr\n@nr_states\n2\n@model\nstate 0 !2 [1] goal\n\taction 0 [2]\n\t\t1 : 2\nstate 1 !3 [0]\n\taction 0 [0]\n\t\t0 : 3\n"
 	tntpSample = "<NUMBER OF ZONES> 2\n<NUMBER OF NODES> 3\n<NUMBER OF LINKS> 2\n<END OF METADATA>\n\n" +
 		"~ \tInit node \tTerm node \tCapacity \tFree Flow Time (min)\t;\n\t1\t2\t900.5\t6\t;\n\t2\t1\t800\t4\t;\n"
 )
@@ -131,6 +132,13 @@ var readable = []struct {
 	{"dimacs min", "p min 2 1\na 1 2 0 9 4\n", Options{Weight: "cost"}, "1 2 | 1>2:4", ""},
 	{"tntp", tntpSample, Options{}, "1 2 3 | 1>2:900.5 2>1:800", ""},
 	{"tntp by name", tntpSample, Options{Weight: "free_flow_time"}, "1 2 3 | 1>2:6 2>1:4", ""},
+	{"tntp from a map", "<NUMBER OF NODES> 2\n<NUMBER OF LINKS> 2\n<END OF METADATA>\n75674 2146237932 5 ;\n2146237932 75674 6 ;\n", Options{}, "75674 2146237932 | 75674>2146237932:5 2146237932>75674:6", ""},
+	{"tntp with too many nodes", "<NUMBER OF NODES> 2\n<NUMBER OF LINKS> 2\n<END OF METADATA>\n1 2 5 ;\n2 3 6 ;\n", Options{}, "1 2 3 | 1>2:5 2>3:6", "declares 2 nodes"},
+	{"drn", drnSample, Options{}, "0 1 | 0>1:2 1>0:3", ""},
+	{"prism's rows", "2 3\n0 0.5:0 0.5:1\n1 1:0\n", Options{}, "0 1 | 0>0:0.5 0>1:0.5 1>0:1", ""},
+	{"arrows", "a -> b c 2\nb c -> a 3\n", Options{}, "a b c | a>b c:2 b c>a:3", ""},
+	{"paths", "path,count\n3 > 1 > 3,2\n7,1\n", Options{Format: Paths}, "1 3 7 | 1>3:2 3>1:2", ""},
+	{"rating table", "from,A,D,Total\nA,90,10,100\n", Options{Format: Dense, Substochastic: true}, "A D | A>A:0.9 A>D:0.1 D>D:1", ""},
 	{"prism", "3 3\n0 1 1/4 go\n0 0 0.75\n1 0 1 back\n", Options{}, "0 1 2 | 0>0:0.75 0>1:0.25 1>0:1", ""},
 	{"storm", "ctmc\n0 2 3\n", Options{}, "0 1 2 | 0>2:3", ""},
 	{"mrmc", "STATES 2\nTRANSITIONS 1\n1 2 3\n", Options{}, "1 2 | 1>2:3", ""},
@@ -167,7 +175,10 @@ var readable = []struct {
 	{"edges like names", "0,1,2\n0,2,6\n1,2,4\n2,2,1\n", Options{}, "0 1 2 | 0>1:2 0>2:6 1>2:4 2>2:1", ""},
 	{"negative names", "-1 -1\n0 1\n", Options{}, "-1 0 1 | -1>-1:1 0>1:1", "--format dense"},
 	{"names in capitals", ",A,B\na,0.9,0.1\nb,0.5,0.5\n", Options{}, namedChain, ""},
-	{"margins", ",a,All\na,2,2\nAll,2,2\n", Options{}, "a All | a>a:2 a>All:2 All>a:2 All>All:2", "sums"},
+	{"margins", ",a,All\na,2,2\nAll,2,2\n", Options{}, "a | a>a:2", ""},
+	{"margins that are no sums", ",a,All\na,2,3\nAll,2,2\n", Options{}, "a All | a>a:2 a>All:3 All>a:2 All>All:2", "sums"},
+	{"a row of totals", ",a,b\na,.9,.1\nb,.5,.5\nTotal,1.4,.6\n", Options{}, namedChain, ""},
+	{"percent signs", "from,a,b\na,90%,10%\nb,50%,50%\n", Options{}, namedChain, ""},
 	{"a bad cell", "n/a,.5,.5\n.2,.7,.1\n.2,.7,.1\n", Options{}, "n/a .5 .2 .7 | n/a>.5:0.5 .2>.7:0.2", "--format dense"},
 	{"short weights in float32", "0.70000005 -0.7\n-0.7 0.7\n", Options{}, "1 2 | 1>1:0.7 1>2:-0.7 2>1:-0.7 2>2:0.7", "singular"},
 	{"shifted stencil", "-1.000001 1\n1 -1.000001\n", Options{Solving: true}, "1 2 | 1>1:-1.000001 1>2:1 2>1:1 2>2:-1.000001", ""},
@@ -271,10 +282,10 @@ var refused = []struct {
 	{",a,b,c\na,0,1,0\nb,1,0,0\n", Options{}, 1, `"c" has no row`},
 	{",a,b\na,.9,.1\na,.5,.5\n", Options{}, 3, "twice"},
 	{",a,b\na,NA,1\nb,1,0\n", Options{}, 2, `"NA" is not a number`},
-	{",a,b\na,.9,.1\nb,.5,.5\nTotal,1.4,.6\n", Options{}, 4, `"Total" is not among`},
+	{",a,b\na,.9,.1\nb,.5,.5\nTotal,1.4,.9\n", Options{}, 4, `"Total" is not among`},
 	{",a,b,note\na,.9,.1,x\nb,.5,.5,y\n", Options{}, 2, `"x" is not a number`},
 	{"Oslo Moss {}\nOslo Mo i Rana {}\n", Options{}, 2, "double quotes"},
-	{"from,a,b\na,90%,10%\nb,50%,50%\n", Options{}, 2, `"90%" is not a number`},
+	{"from,a,b\na,90%%,10%\nb,50%,50%\n", Options{}, 2, `"90%%" is not a number`},
 	{"from,a,b\na,.9,.1\nc,.5,.5\n", Options{}, 3, `"c" is not among`},
 	{"New York Boston\nBoston New York\n", Options{}, 1, "double quotes"},
 	{"Oslo Bergen\nOslo Mo i Rana\n", Options{}, 2, "double quotes"},

@@ -52,7 +52,7 @@ func (e *edgeList) takeSizes(declared []int64) (sized bool, err error) {
 func (e *edgeList) checkSquare() {
 	n := len(e.sampled)
 	if e.opts.Format != AutoFormat || e.opts.Weight != "" && e.opts.Weight != none || e.opts.Source != "" || e.opts.Target != "" ||
-		len(e.withRole(sourceRole)) > 0 || e.optional || n < 2 || !e.short {
+		len(e.withRole(sourceRole)) > 0 || e.optional || e.counter || n < 2 || !e.short {
 		return
 	}
 	for _, r := range e.sampled {
@@ -63,49 +63,15 @@ func (e *edgeList) checkSquare() {
 	e.warn("%d lines of %[1]d whole numbers may also be a full matrix: --format dense reads them so, and --format edges as edges", n)
 }
 
-// review looks over a finished list for signs that it was misread.
-func (e *edgeList) review() error {
-	if e.headed && e.opts.Header == AutoChoice && e.names != nil {
-		_, source := e.Vertices.Index(e.names[e.source])
-		_, target := e.Vertices.Index(e.names[e.target])
-		if source || target {
-			return errorAt(e.header, "looks like a header, but names a vertex of the graph: use --header yes or --header no")
-		}
-		for _, r := range e.titles {
-			if len(r.fields) != e.width {
-				continue
-			}
-			_, source = e.Vertices.find(r.fields[e.source])
-			if _, target = e.Vertices.find(r.fields[e.target]); source && target {
-				return errorAt(e.header, "looks like a header, but line %d above it is an edge: use --header yes or --header no", r.number)
-			}
-		}
-	}
-	if e.header == 0 && e.opts.Header == AutoChoice && e.Vertices.names != nil && e.entries.count > 2 && e.weight < 0 {
-		uses := 0
-		for x := range e.entries.all() {
-			if x.row < 2 || x.col < 2 {
-				uses++
-			}
-		}
-		if uses == 1 {
-			e.warn("line %d was read as an edge, although its names occur nowhere else; if it is a header, use --header yes", e.first.number)
-		}
-	}
+// checkZeroDiagonal refuses three lines of three with zeros on the diagonal, which would make an edge of weight zero.
+func (e *edgeList) checkZeroDiagonal() error {
 	if e.names != nil || e.opts.Weight != "" || e.weight < 0 {
 		return nil
 	}
-	// Zeros on the diagonal of three lines of three would make an edge of weight zero.
 	if _, zero := e.Vertices.Index("0"); zero && e.entries.count == 3 && e.opts.Format == AutoFormat {
 		if b := e.entries.blocks[0]; b.at(2) == 0 && e.Vertices.Name(int(b.row[0])) == "0" && e.Vertices.Name(int(b.col[1])) == "0" {
 			return errorAt(e.first.number, "three lines of three numbers may be edges or a full matrix: use --format edges or --format dense")
 		}
 	}
-	for x := range e.entries.all() {
-		if seconds, millis := x.value, x.value/1000; x.value != float64(int64(x.value)) || (seconds < 6e8 || seconds > 3e9) && (millis < 6e8 || millis > 3e9) {
-			return nil
-		}
-	}
-	e.warn("column 3 was read as weights, but looks like times; --weight none ignores it, and --weight 3 confirms it")
 	return nil
 }

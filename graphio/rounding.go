@@ -9,7 +9,7 @@ import (
 // are left. Either all the entries of a sign are dust, or none is.
 func (p *parser) clipDust(s signs) signs {
 	as := p.opts.As
-	wantsGraph := as == Weights || p.negative != nil
+	wantsGraph := as == Weights || p.negative.err != nil || p.negativeLoop.err != nil
 	if s.mixed() || wantsGraph && s.negative.value < 0 {
 		var least, most float64
 		for e := range p.entries.all() {

@@ -22,12 +22,7 @@ func (p *parser) readAdjacency() error {
 			from = from[:n-1]
 		}
 		if len(fields) == 1 {
-			i, _, err := names.pair(from, from)
-			if err != nil {
-				return err
-			}
-			names.lone = append(names.lone, i)
-			if err := p.checkVertices(int64(len(names.lone))); err != nil {
+			if err := names.addLone(from); err != nil {
 				return err
 			}
 		}

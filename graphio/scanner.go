@@ -20,6 +20,7 @@ type scanner struct {
 	*remarks
 	opts    Options
 	numbers numberReader
+	rewrite func([]byte) []byte // if not nil, what each further line is taken for
 
 	r       io.Reader
 	buf     []byte // buf[pos:whole] is whole lines, each ending in \n; the start of another follows
@@ -109,6 +110,9 @@ func (s *scanner) take() ([]byte, bool) {
 	text = bytes.TrimPrefix(text, []byte(byteOrderMark))
 	if bytes.HasPrefix(text, []byte("```")) && !bytes.ContainsAny(text, " \t,;|") || string(text) == "\x1a" {
 		text = nil
+	}
+	if s.rewrite != nil {
+		text = s.rewrite(text)
 	}
 	return text, s.err == nil
 }

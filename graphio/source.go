@@ -4,7 +4,6 @@ import (
 	"bufio"
 	"bytes"
 	"compress/bzip2"
-	"compress/gzip"
 	"errors"
 	"io"
 	"os"
@@ -100,7 +99,7 @@ func decompress(r io.Reader, limit int64) (*bufio.Reader, error) {
 		}
 		switch {
 		case depth < 2 && bytes.HasPrefix(head, []byte("\x1f\x8b")):
-			if from, err = gzip.NewReader(b); err != nil {
+			if from, err = newGzipStream(b); err != nil {
 				return nil, s.explain(err)
 			}
 		case depth < 2 && len(head) >= 10 && string(head[:3]) == "BZh" && (string(head[4:10]) == "1AY&SY" || head[4] == 0x17):
@@ -118,7 +117,7 @@ func refuseBinary(head []byte) error {
 		{"\xfd7zXZ\x00", "xz data: pipe it through xz -dc"},
 		{"\x28\xb5\x2f\xfd", "zstd data: pipe it through zstd -dc"},
 		{"MATLAB 5.0 MAT", "a MATLAB file: save it as Matrix Market"},
-		{"\xd0\xcf\x11\xe0", "a spreadsheet: save it as CSV"},
+		{"\xd0\xcf\x11\xe0", "an old or an encrypted spreadsheet: save it as .xlsx with no password, or as CSV"},
 		{"7z\xbc\xaf", "a 7z archive: unpack it first"},
 	} {
 		if bytes.HasPrefix(head, []byte(m.magic)) {

@@ -47,31 +47,6 @@ func (g *Graph) sums(columns bool, f func(entry) float64) *tally {
 func valueOf(e entry) float64 { return e.value }
 func sizeOf(e entry) float64  { return math.Abs(e.value) }
 
-// sumSlack allows for probabilities that were saved with three or four digits.
-const sumSlack = 2e-3
-
-// mayBeStochastic spares most graphs the sums. Weights that are all 1 count only if every column
-// has one, since any tree would pass otherwise.
-func (g *Graph) mayBeStochastic() bool {
-	total, fractions := 0.0, false
-	for e := range g.entries.all() {
-		if total += e.value; e.value > 1+sumSlack {
-			return false
-		}
-		fractions = fractions || e.value != 1 && e.value != 0
-	}
-	return total <= float64(g.cols)*(1+sumSlack) && (fractions || total == float64(g.cols))
-}
-
-func (g *Graph) stochastic(columns bool) bool {
-	for _, sum := range g.sums(columns, valueOf).values {
-		if sum != 0 && math.Abs(sum-1) > sumSlack {
-			return false
-		}
-	}
-	return true
-}
-
 // balance says how near the rows, or the columns, come to a given sum. Empty ones do not count.
 type balance struct {
 	columns   bool
@@ -115,9 +90,19 @@ func (b balance) explains(i int, slack float64) bool {
 	return !(math.Abs(b.gap[i]) > 0.999*slack+4*epsilon*b.size[i])
 }
 
-// sumsToOne reports whether the rows, or the columns, are probabilities as far as their digits tell.
-func (g *Graph) sumsToOne(columns bool) bool {
-	b := g.balance(columns, 1)
+// overfull reports whether some sum is above its target by more than six digits explain.
+func (b balance) overfull() bool {
+	for i, gap := range b.gap {
+		if gap > 1e-5*b.size[i] {
+			return true
+		}
+	}
+	return false
+}
+
+// sumsTo reports whether the rows, or the columns, sum to the unit as far as their digits tell.
+func (g *Graph) sumsTo(unit float64, columns bool) bool {
+	b := g.balance(columns, unit)
 	return b.worst <= 1e-9 || b.worst <= roughest && g.within(b, g.precision(false))
 }
 

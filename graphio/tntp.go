@@ -2,6 +2,7 @@ package graphio
 
 import (
 	"bytes"
+	"math"
 	"regexp"
 	"strings"
 )
@@ -16,7 +17,7 @@ func (p *parser) readTNTP() error {
 		return err
 	}
 	names := []string{"init_node", "term_node", "capacity", "length", "free_flow_time", "b", "power", "speed", "toll", "link_type"}
-	f := plainLines{base: 1, rows: nodes, cols: nodes, signed: p.signed()}
+	f := plainLines{rows: math.MaxInt32, cols: math.MaxInt32, signed: p.signed()}
 	d := Space
 	if p.opts.Delimiter == Comma {
 		d = Comma
@@ -24,7 +25,7 @@ func (p *parser) readTNTP() error {
 	for column := -1; ; {
 		text, ok := p.next()
 		if !ok {
-			return p.checkCount(links, header)
+			return firstError(p.checkCount(links, header), p.numberNodes(nodes))
 		}
 		text = bytes.TrimLeft(text, " \t\"")
 		if rest, ok := bytes.CutPrefix(text, []byte("~")); ok {
@@ -53,6 +54,22 @@ func (p *parser) readTNTP() error {
 			return err
 		}
 	}
+}
+
+// numberNodes keeps the nodes 1 to n, unless the links use other numbers, as those taken from a map do.
+func (p *parser) numberNodes(n int64) (err error) {
+	if lo, hi := p.entries.span(); hi < 0 || lo >= 1 && int64(hi) <= n {
+		p.entries.renumber(func(i int32) int32 { return i - 1 })
+		return nil
+	}
+	names := naming{parser: p}
+	p.Vertices, err = names.rankSmall()
+	p.cols = p.Vertices.Len()
+	p.note("the nodes are not numbered 1 to %d, so the vertices are the numbers that occur", n)
+	if int64(p.cols) > n {
+		p.warn("the file declares %d nodes, but its links join %d", n, p.cols)
+	}
+	return err
 }
 
 // readMetadata returns the declared numbers of nodes and links, and the line of the latter.

@@ -32,12 +32,15 @@ func (p *parser) looksTransitions(lines []line) bool {
 	if len(lines) < 2 || p.opts.Header != AutoChoice || p.konect() != nil {
 		return false
 	}
+	size, ok := parseCounts(first)
+	if ok && len(size) >= 2 && len(size) <= 3 && hasStateRows(lines[1:]) {
+		return true
+	}
 	second := words(nil, lines[1].text, d)
 	if len(first) == 2 && len(second) == 2 {
 		return lower(first[0]) == "states" && lower(second[0]) == "transitions"
 	}
 	// A line of counts is shorter than the transitions, which begin at a state below the first count.
-	size, ok := parseCounts(first)
 	if !ok || len(size) < 2 || len(size) > 3 || len(second) <= len(size) || len(second) > len(size)+2 {
 		return false
 	}
@@ -47,14 +50,15 @@ func (p *parser) looksTransitions(lines []line) bool {
 			return l.number != lines[len(lines)-1].number // the last may be cut short
 		}
 		states, ok := parseCounts(fields[:len(size)])
-		return !ok || states[0] > size[0] || len(fields) > len(size)+1 && isNumber(fields[len(size)+1])
+		return !ok || states[0] > size[0] || len(fields) > len(size)+1 && isFiniteNumber(fields[len(size)+1])
 	}) && size[len(size)-1] >= int64(len(lines)-1)/2
 }
 
-// readTransitions reads "source target value [action]" under the header of PRISM, Storm or MRMC.
+// readTransitions reads "source target value [action]", or PRISM's rows, under the header of PRISM, Storm or MRMC.
 func (p *parser) readTransitions() error {
 	d := p.opts.Delimiter
 	model, at := p.prismType()
+	byRows := hasStateRows(p.plainSample())
 	fields, ok := p.nextWords(d)
 	if ok && len(fields) == 1 && !isNumber(fields[0]) {
 		model, at = lower(fields[0]), p.number
@@ -69,7 +73,7 @@ func (p *parser) readTransitions() error {
 		p.Time, p.title = Continuous, "a .tra file (continuous time)"
 	case "":
 	default:
-		return errorAt(at, "a model of type %s is not a Markov chain: only DTMC and CTMC can be read; of an MDP, export the chain that a strategy induces", show(strings.ToUpper(model)))
+		return errorAt(at, "a model of type %s %s", show(strings.ToUpper(model)), hasChoices)
 	}
 	f := plainLines{sep: d.char(), rows: int64(p.opts.MaxVertices), valued: true, signed: p.signed(), most: p.opts.MaxEdges}
 	header := p.number
@@ -82,14 +86,22 @@ func (p *parser) readTransitions() error {
 		f.rows, f.most = size[0]+1, int(size[1]) // one spare, for files that count from 1
 		fields, ok = p.nextWords(d)
 	}
-	for f.cols = f.rows; ok; fields, ok = p.nextWords(d) {
+	add := func(fields [][]byte) error {
 		if size != nil && p.entries.count == f.most {
 			return p.tooMany(size[1], header)
 		}
-		if err := p.addTransition(&f, fields, size); err != nil {
+		return p.addTransition(&f, fields, size)
+	}
+	for f.cols = f.rows; ok; fields, ok = p.nextWords(d) {
+		var err error
+		if byRows {
+			err = p.eachStep(fields, add)
+		} else if err = add(fields); err == nil {
+			p.readPlain(&p.entries, &f)
+		}
+		if err != nil {
 			return err
 		}
-		p.readPlain(&p.entries, &f)
 	}
 	lo, hi := p.entries.span()
 	if size == nil {
@@ -117,7 +129,7 @@ func (p *parser) nextIsWide(d Delimiter) bool {
 		return false
 	}
 	fields := words(nil, lines[0].text, d)
-	return len(fields) > 3 && isNumber(fields[3])
+	return len(fields) > 3 && isFiniteNumber(fields[3]) || isStateRow(fields)
 }
 
 // readStateCounts reads "n m", or "STATES n" and "TRANSITIONS m".
@@ -137,7 +149,7 @@ func (p *parser) readStateCounts(fields [][]byte) ([]int64, error) {
 }
 
 func (p *parser) addTransition(f *plainLines, fields [][]byte, size []int64) error {
-	if len(fields) < 3 || len(fields) > 4 || len(fields) == 4 && isNumber(fields[3]) {
+	if len(fields) < 3 || len(fields) > 4 || len(fields) == 4 && isFiniteNumber(fields[3]) {
 		return p.errorf("%s is not a source, a target, a value and perhaps an action; the choices of an MDP cannot be read", show(join(fields)))
 	}
 	for _, field := range fields[:2] {
@@ -154,7 +166,7 @@ func (p *parser) addTransition(f *plainLines, fields [][]byte, size []int64) err
 
 // inferTime takes the values of a file that names no type for rates, unless they are probabilities.
 func (p *parser) inferTime() {
-	if p.Time != UnknownTime || p.opts.Substochastic || p.signed() || p.sumsToOne(false) || p.opts.Reverse && p.sumsToOne(true) {
+	if p.Time != UnknownTime || p.opts.Substochastic || p.signed() || p.sumsTo(1, false) || p.opts.Reverse && p.sumsTo(1, true) {
 		return
 	}
 	p.Time, p.guessedTime = Continuous, true

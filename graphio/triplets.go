@@ -2,6 +2,7 @@ package graphio
 
 import (
 	"iter"
+	"slices"
 
 	"github.com/dilap/dilap/internal/base/mem"
 )
@@ -134,6 +135,21 @@ func (t *triplets) revalue(to func(entry) float64) {
 				b.value[k] = x
 			}
 		}
+	}
+}
+
+// keepDistinct leaves one entry of 1 for each place that has any but 0.
+func (t *triplets) keepDistinct() {
+	places := make([]int64, 0, t.count)
+	for e := range t.all() {
+		if e.value != 0 {
+			places = append(places, int64(e.row)<<32|int64(e.col))
+		}
+	}
+	slices.Sort(places)
+	*t = triplets{}
+	for _, place := range slices.Compact(places) {
+		t.add(int32(place>>32), int32(place), 1)
 	}
 }
 

@@ -73,7 +73,7 @@ func (t *vectorTable) layOut() error {
 	}
 	header, label := -1, -1
 	for k, r := range rows[:min(len(rows), mostTitles)] {
-		if t.isData(r) {
+		if t.isData(r) && !t.numbersColumns(rows[k:]) {
 			break
 		}
 		i := slices.IndexFunc(r.fields, isVertexHeading)
@@ -81,7 +81,7 @@ func (t *vectorTable) layOut() error {
 			header, label = k, i
 			break
 		}
-		if i >= 0 || !slices.ContainsFunc(r.fields, isNumber) || k+1 < len(rows) && len(r.fields) != len(rows[k+1].fields) {
+		if i >= 0 || t.isData(r) || !slices.ContainsFunc(r.fields, isNumber) || k+1 < len(rows) && len(r.fields) != len(rows[k+1].fields) {
 			header = k
 		}
 	}
@@ -89,14 +89,40 @@ func (t *vectorTable) layOut() error {
 		return nil
 	}
 	head, data := rows[header], rows[header+1:]
+	quoted := t.isQuoted(head)
 	t.skipThrough(head.number)
 	t.header = head.number
-	if len(data) > 0 && len(data[0].fields) != len(head.fields) && label < 0 {
+	names := headings(head, data)
+	if !quoted { // a title of one word is not R's header
+		names = head.names()
+	}
+	if len(data) > 0 && len(data[0].fields) != len(names) && label < 0 {
 		t.note("the title up to line %d was skipped", head.number)
 		return nil
 	}
-	t.names = head.names()
-	if label = max(label, slices.IndexFunc(head.fields, isVertexHeading)); label >= 0 && t.labels != No {
+	t.names = names
+	table := sideTable{rows: data}
+	holds := func(j int) bool { return table.all(j, t.vertices.has) }
+	label = headedVertices(names, holds)
+	if numbersRows(names, data) && t.labels == AutoChoice {
+		if label == 0 && len(names) > 2 && holds(1) && !table.all(1, isNumber) {
+			label = 1
+		}
+		switch inOrder := isCounting(fieldsAt(data, 0)) && (len(data) == t.vertices.Len() || !t.short); {
+		case label > 0:
+			t.counter = true
+		case inOrder && !holds(0):
+			t.note("the first column numbers the rows, so the values were taken in the order of the vertices")
+			t.counter, t.labels = true, No
+		}
+	}
+	if t.counter {
+		t.names, label = names[1:], label-1
+		for k := range data {
+			data[k].fields = data[k].fields[1:]
+		}
+	}
+	if label >= 0 && t.labels != No {
 		if len(t.names) == 1 {
 			return errorAt(head.number, "the only column, %s, seems to hold vertices and no values: add a value to each, or use --labels no", show(t.names[0]))
 		}
@@ -133,4 +159,10 @@ func (t *vectorTable) relisted(rows []row) bool {
 // isData reports whether a row may be data, even with a mistake in it.
 func (t *vectorTable) isData(r row) bool {
 	return isNumber(r.fields[0]) || t.isVertex(r.fields)
+}
+
+// numbersColumns reports whether the first row is pandas' 0, 1, … above vertices that are words.
+func (t *vectorTable) numbersColumns(rows []row) bool {
+	return !t.isVertex(rows[0].fields) && len(rows) > 1 && len(rows[0].fields) > 1 && string(rows[0].fields[0]) == "0" &&
+		isCounting(rows[0].fields) && !anyField(rows[1:], 0, 1, isNumber)
 }

@@ -16,12 +16,19 @@ type Vectors struct {
 // each vertex in order, or lines "vertex value…" in any order, or is Matrix Market or .npy.
 // Vertices that such lines leave out get 0. Values may be infinite, as in the output of [WriteTable].
 func ReadVectors(r io.Reader, v Vertices, opts Options) (*Vectors, error) {
-	return readCompanion(r, opts, func(c content, opts Options) (*Vectors, error) {
-		if c.begins(npyMagic) {
+	return readVectors(r, "", v, opts)
+}
+
+func readVectors(r io.Reader, sheet string, v Vertices, opts Options) (*Vectors, error) {
+	return readCompanion(r, sheet, opts, func(c content, part string, opts Options) (*Vectors, error) {
+		if c.begins(npyMagic) && part == "" {
 			return numpyVectors(c, v, opts)
 		}
 		s, err := newScanner(c.Reader, opts, &remarks{})
-		if err != nil {
+		if err == nil && s.isDRN() {
+			return s.readDRNVector(part, v)
+		}
+		if err := firstError(noParts(part), err); err != nil {
 			return nil, err
 		}
 		return s.readVectors(v)
@@ -54,26 +61,14 @@ func newVectors(columns []Column, notes []Note) *Vectors {
 }
 
 // ReadVectorsFile is [ReadVectors] on the named file, or on standard input if path is "-".
+// "path:name" is a sheet of a workbook, or the state rewards of that name in a DRN file.
 func ReadVectorsFile(path string, v Vertices, opts Options) (*Vectors, error) {
-	return withFile(path, func(r io.Reader) (*Vectors, error) { return ReadVectors(r, v, opts) })
+	return withPart(path, func(r io.Reader, part string) (*Vectors, error) { return readVectors(r, part, v, opts) })
 }
 
 // isOwnTable reports whether the text begins as the output of WriteTable does.
 func (s *scanner) isOwnTable() bool {
 	return len(s.ahead) > 0 && bytes.HasPrefix(s.ahead[0].text, []byte("vertex\t"))
-}
-
-// readCompanion calls read on a file that goes with a graph, under the options that apply to it.
-func readCompanion[T any](r io.Reader, opts Options, read func(content, Options) (T, error)) (result T, err error) {
-	if opts, err = opts.companion().resolve(); err != nil {
-		return result, err
-	}
-	return unpack(r, opts, companionMembers, func(c content) (T, error) {
-		if c.sparse != nil {
-			return result, errorAt(0, "this is a sparse .npz file: save a vector with numpy.save")
-		}
-		return read(c, opts)
-	})
 }
 
 // makeColumns allocates k vectors for a file that gave a number of values.

@@ -42,6 +42,8 @@ var vectorFiles = []struct {
 	{three, "vertex\t2\t3\n1\t0.5\t+Inf\n", Options{}, "[{2 [0.5 0 0]} {3 [+Inf 0 0]}]"},
 	{three, "%%MatrixMarket matrix array real general\n3 2\n1\n2\n3\n4\n0\n6\n", Options{}, "[{1 [1 2 3]} {2 [4 0 6]}]"},
 	{three, "%%MatrixMarket vector coordinate real general\n3 2\n3 1\n3 2\n", Options{}, "[{1 [0 0 3]}]"},
+	{three, "\"\",\"state\",\"r\"\n\"1\",3,5\n", Options{}, "[{r [0 0 5]}]"},
+	{three, "\"state\" \"r\"\n\"1\" 3 25%\n", Options{}, "[{r [0 0 0.25]}]"},
 	{cities, "% c\n%C3\t2\nNew York\t1\n", Options{}, "[{1 [1 2 0]}]"},
 	{cities, "city,load\n\"a,b\",2\n", Options{}, "[{load [0 0 2]}]"},
 }

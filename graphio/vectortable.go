@@ -15,6 +15,7 @@ type vectorTable struct {
 	width    int
 	header   int   // the last line above the data, or 0
 	text     []int // columns to skip
+	counter  bool  // each line begins with its own number, which no other field counts
 
 	values []float64 // row by row, without the labels
 	first  []float64 // the first column as numbers, while labels is AutoChoice
@@ -44,6 +45,11 @@ func (t *vectorTable) read() ([]Column, error) {
 		}
 		if fields == nil {
 			break
+		}
+		if t.counter {
+			if fields = fields[1:]; len(fields) == 0 {
+				return nil, t.errorf("a value is missing")
+			}
 		}
 		if rows == 0 {
 			t.begin(fields)

@@ -69,10 +69,12 @@ func (f *absorbFlags) run(j *job, opts markov.Options) error {
 }
 
 func (j *job) absorbGroups(path string, start []float64, opts markov.Options) error {
-	listed, err := graphio.ReadGroupsFile(path, j.vertices, j.reading)
+	reading := j.noting()
+	listed, err := graphio.ReadGroupsFile(path, j.vertices, reading)
 	if err != nil {
 		return blame("--groups", err)
 	}
+	j.relay(path, *reading.Notes)
 	groups := make([]markov.Group, len(listed))
 	for k, g := range listed {
 		groups[k] = markov.Group(g)

@@ -91,7 +91,7 @@ func (f *commuteFlags) crossed(j *job) (pairs [][2]int, err error) {
 
 // listed reads the pairs as an edge list of their own.
 func (f *commuteFlags) listed(j *job) (pairs [][2]int, err error) {
-	g, err := graphio.ReadFile(f.pairs, graphio.Options{Format: graphio.EdgeList, Weight: "none", Encoding: j.reading.Encoding})
+	g, err := graphio.ReadFile(f.pairs, graphio.Options{Format: graphio.EdgeList, Weight: "none", Encoding: j.reading.Encoding, Workbooks: j.reading.Workbooks})
 	if err != nil {
 		return nil, blame("--pairs", err)
 	}

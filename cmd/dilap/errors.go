@@ -106,8 +106,15 @@ func (j *job) reword(err error) string {
 		return strings.Replace(plain(err), fmt.Sprint("row ", e.Vertex), "row "+j.name(e.Vertex), 1)
 	}
 	if e, ok := errors.AsType[*solve.RangeError](err); ok {
-		return fmt.Sprintf("the right-hand side is outside the range of the matrix: it comes to %.6g, not 0, on the closed class of vertex %s (%.3g of its norm); --project gives the least-squares answer",
-			e.Amount, j.name(e.Vertex), e.Relative)
+		advice := "--project gives the least-squares answer"
+		switch {
+		case j.reading.As == graphio.Resolvent:
+			advice = "I − βA is singular, since βA has spectral radius 1 there: give a smaller --beta; " + advice
+		case j.graph != nil && j.graph.Kind == graphio.Weights:
+			advice += " for the graph's Laplacian; if the file holds the A of (I − A) x = b, use --as resolvent"
+		}
+		return fmt.Sprintf("the right-hand side is outside the range of the matrix: it comes to %.6g, not 0, on the closed class of vertex %s (%.3g of its norm); %s",
+			e.Amount, j.name(e.Vertex), e.Relative, advice)
 	}
 	if e, ok := errors.AsType[*solve.VectorError](err); ok {
 		return fmt.Sprintf("the value %g of %s at vertex %s %s", e.Value, e.Name, j.name(e.Vertex), e.Reason)

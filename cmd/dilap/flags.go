@@ -13,6 +13,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/dilap/dilap/graphio"
+	"github.com/dilap/dilap/graphio/xlsx"
 	"github.com/dilap/dilap/solve"
 )
 
@@ -72,10 +73,12 @@ func (c *commonFlags) register(root *cobra.Command) {
 	label(solverGroup)
 
 	r := &c.reading
+	r.Workbooks = xlsx.Reader{}
 	choiceFlag(root, f, &r.Format, "format", "the format", graphio.AutoFormat, graphio.MatrixMarket, graphio.EdgeList,
-		graphio.DIMACS, graphio.TNTP, graphio.Transitions, graphio.NPZ, graphio.AdjacencyList, graphio.Dense, graphio.NPY, graphio.RutherfordBoeing)
-	choiceFlag(root, f, &r.As, "as", "what the entries are", graphio.AutoKind, graphio.Weights, graphio.System, graphio.Laplacian)
-	f.StringVar(&r.Member, "member", "", "the `NAME` of the graph's file in an archive that holds several")
+		graphio.DIMACS, graphio.TNTP, graphio.Transitions, graphio.NPZ, graphio.AdjacencyList, graphio.Dense, graphio.NPY, graphio.RutherfordBoeing,
+		graphio.DRN, graphio.XLSX, graphio.Paths)
+	choiceFlag(root, f, &r.As, "as", "what the entries are", graphio.AutoKind, graphio.Weights, graphio.System, graphio.Laplacian, graphio.Resolvent)
+	f.StringVar(&r.Member, "member", "", "the `NAME` of the graph's file in an archive that holds several, or of its sheet in a workbook")
 	f.BoolVar(&r.Reverse, "reverse", false, "turn every edge around, which transposes a matrix")
 	f.BoolVar(&r.Undirected, "undirected", false, "take each edge in both directions")
 	f.StringVar(&r.Source, "source", "", "the `COLUMN` of the edges' tails, by name or number")
@@ -192,7 +195,7 @@ func filesOf(f *pflag.Flag) (paths []string) {
 				continue
 			}
 			paths = append(paths, path)
-			if i := strings.LastIndexByte(path, ':'); i > 0 && prefix != "" { // a label may follow
+			if i := strings.LastIndexByte(path, ':'); i > 0 { // a label or a sheet may follow
 				paths = append(paths, path[:i])
 			}
 		}

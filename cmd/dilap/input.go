@@ -5,6 +5,7 @@ import (
 	"os"
 	"runtime"
 	"runtime/debug"
+	"strings"
 	"time"
 
 	"github.com/dilap/dilap/cmd/dilap/internal/progress"
@@ -14,6 +15,9 @@ import (
 
 // read parses the graph file and says how it was read.
 func (j *job) read() (err error) {
+	if j.reading.As == graphio.Resolvent && !j.reading.Solving {
+		return inputError("--as resolvent is for solve; leave it out")
+	}
 	j.bar.Set("reading", progress.Unknown)
 	start := time.Now()
 	if j.graph, err = graphio.ReadFile(j.path, j.reading); err != nil {
@@ -61,6 +65,13 @@ func (j *job) relay(path string, notes []graphio.Note) {
 			say(j.bar, "%s: %v", path, n)
 		}
 	}
+}
+
+// noting returns the options for a set or for groups, with a place for their notes.
+func (j *job) noting() graphio.Options {
+	opts := j.reading
+	opts.Notes = new([]graphio.Note)
+	return opts
 }
 
 // vectors reads the columns of the file that a flag names. All must be finite.
@@ -123,9 +134,15 @@ func only(flag, path string, columns []graphio.Column) ([]float64, error) {
 func (j *job) set(flag string, parts []string) (union []int, err error) {
 	seen := make([]bool, j.vertices.Len())
 	for _, text := range parts {
-		set, err := graphio.ParseSet(text, j.vertices, j.reading)
+		opts := j.noting()
+		set, err := graphio.ParseSet(text, j.vertices, opts)
 		if err != nil {
 			return nil, blame(flag, err)
+		}
+		if path, inFile := strings.CutPrefix(text, "@"); inFile {
+			j.relay(path, *opts.Notes)
+		} else {
+			j.relay(flag, *opts.Notes)
 		}
 		for _, v := range set {
 			if !seen[v] {

@@ -34,7 +34,7 @@ func TestFaultsInATableWithLateNames(t *testing.T) {
 	for text, says := range map[string]string{
 		"a,b,state / n/a,0.1,a / 0.5,0.5,b":         `line 2: "n/a"`,
 		"a,b,state / #DIV/0!,0.1,a / 0.5,0.5,b":     `line 2: "#DIV/0!"`,
-		"a,b,state,sum / 0.9,0.1,a,1 / 0.5,0.5,b,1": `the column "sum" has no row`,
+		"a,b,state,sum / 0.9,0.1,a,1 / 0.5,0.5,b,3": `the column "sum" has no row`,
 	} {
 		workspace(t, "m", fileOf(text))
 		mention(t, call(t, exitInput, "stationary m").stderr, says)

@@ -5,7 +5,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/dilap/dilap/csr"
-	"github.com/dilap/dilap/graphio"
 	"github.com/dilap/dilap/markov"
 )
 
@@ -17,7 +16,8 @@ func (a *app) rewardCommand() *cobra.Command {
 		Long: `From each vertex, find the expected reward that the random walk collects before
 it reaches the --to set, or for ever if there is none. R gives the reward for a
 step, or a unit of time, at each vertex. It may also be the state rewards (.srew)
-or transition rewards (.trew) of PRISM or Storm.`,
+or transition rewards (.trew) of PRISM or Storm, or FILE.drn:NAME for a reward
+model of a DRN file.`,
 		Example: `  dilap reward examples/town.csv --reward examples/supply.txt --to harbour`,
 	}
 	filesFlag(cmd, &paths, "reward", "the file `R` with the reward at each vertex or on each transition; several add up")
@@ -50,14 +50,14 @@ or transition rewards (.trew) of PRISM or Storm.`,
 // rewardFile is one of the files of --reward.
 type rewardFile struct {
 	path        string
-	states      []float64 // nil if the rewards are on transitions
+	states      []float64 // nil if the rewards are all on transitions
 	transitions []csr.Edge
 }
 
 func (j *job) rewards(paths []string) ([]rewardFile, error) {
 	files := make([]rewardFile, len(paths))
 	for k, path := range paths {
-		r, err := graphio.ReadRewardsFile(path, j.vertices, j.reading)
+		r, err := j.graph.ReadRewardsFile(path, j.reading)
 		if err != nil {
 			return nil, blame("--reward", err)
 		}

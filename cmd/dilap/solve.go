@@ -18,6 +18,7 @@ type solveFlags struct {
 	rhs, guess string
 	request    solve.Request
 	repeat     int
+	beta       float64
 }
 
 func (a *app) solveCommand() *cobra.Command {
@@ -30,6 +31,9 @@ A file is the matrix itself, an M-matrix or its negative, if it has no positive
 entry off the diagonal, if it has a negative diagonal and is no rate matrix, or
 with --as matrix; each row may have either sign. A singular system gives its
 least-norm solution.
+
+With --as resolvent the file holds A, and the system is (I − βA) x = b, as for
+input–output tables, Katz centrality and discounted values.
 
 B holds one value a line in the order of the vertices, or "vertex value" lines,
 or Matrix Market. Several columns are solved from one set-up.`,
@@ -44,6 +48,7 @@ or Matrix Market. Several columns are solved from one set-up.`,
 	cmd.Flags().BoolVar(&f.request.Project, "project", false, "give the least-squares answer if b is outside the range of L")
 	cmd.Flags().BoolVar(&f.request.Entrywise, "entrywise", false, "hold each entry of x to --tol; needs b ≥ 0 and a nonsingular matrix")
 	cmd.Flags().IntVar(&f.repeat, "repeat", 0, "solve `N` more times, and report the fastest as repeat_seconds")
+	cmd.Flags().Float64Var(&f.beta, "beta", 1, "with --as resolvent, the factor `β` in (I − βA) x = b")
 	require(cmd, "rhs")
 	return a.onGraph(cmd, f.run)
 }
@@ -51,6 +56,9 @@ or Matrix Market. Several columns are solved from one set-up.`,
 func (f *solveFlags) run(j *job) error {
 	if f.repeat < 0 {
 		return inputError("--repeat is %d, want 0 or more", f.repeat)
+	}
+	if err := f.checkBeta(j); err != nil {
+		return err
 	}
 	j.reading.Solving = true
 	if err := j.read(); err != nil {
@@ -76,7 +84,12 @@ func (f *solveFlags) run(j *job) error {
 	}
 	// With one system to solve, that solve is the best trial of a way.
 	j.solver.Lazy = len(rhs) == 1 && f.repeat == 0
-	s, err := newSolver(j, m, f.request.Project)
+	var s *solve.Solver
+	if j.reading.As == graphio.Resolvent {
+		s, err = newResolvent(j, m, f.beta)
+	} else {
+		s, err = newSolver(j, m, f.request.Project)
+	}
 	j.record.SetupSeconds = j.lap()
 	if err != nil {
 		return err

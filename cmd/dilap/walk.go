@@ -15,7 +15,7 @@ import (
 // onWalk completes a subcommand that asks about the random walk, in either kind of time.
 // Its work begins with the graph read.
 func (a *app) onWalk(cmd *cobra.Command, work func(*job, markov.Options) error) *cobra.Command {
-	continuous := cmd.Flags().Bool("continuous", false, "read weights as rates (the default for a rate matrix and a .tra file of rates)")
+	continuous := cmd.Flags().Bool("continuous", false, "read weights as rates (the default for a rate matrix and a .tra or DRN file of rates)")
 	a.substochasticFlag(cmd)
 	return a.onGraph(cmd, func(j *job) error {
 		if err := j.readGraph(); err != nil {
@@ -31,6 +31,9 @@ func (a *app) onWalk(cmd *cobra.Command, work func(*job, markov.Options) error) 
 				j.note("%s: the weights are rates, so time is continuous; --continuous=false follows the jumps instead", j.path)
 			}
 		}
+		if name := j.graph.RateColumn; name != "" && !opts.Continuous && !opts.Substochastic && !cmd.Flags().Changed("continuous") {
+			say(j.bar, "warning: %s: the weights are called %q, but the walk takes one step in each unit of time; if they are rates, use --continuous, and otherwise --continuous=false", j.path, name)
+		}
 		if err := j.checkLeaks(opts.Continuous, *continuous); err != nil {
 			return err
 		}
@@ -39,7 +42,7 @@ func (a *app) onWalk(cmd *cobra.Command, work func(*job, markov.Options) error) 
 }
 
 func (a *app) substochasticFlag(cmd *cobra.Command) {
-	cmd.Flags().BoolVar(&a.reading.Substochastic, "substochastic", false, "what a row lacks of 1, or a generator's row of 0, leaves the graph")
+	cmd.Flags().BoolVar(&a.reading.Substochastic, "substochastic", false, "what a row lacks of 1 or of 100 percent, or a generator's row of 0, leaves the graph")
 }
 
 // checkLeaks warns of a matrix that seems to leak but is read as weights, and refuses a leaking
@@ -55,7 +58,7 @@ func (j *job) checkLeaks(continuous, saidRates bool) error {
 	case generator:
 		say(j.bar, "warning: %s: some rows sum to less than 0, but only the rates off the diagonal count; if what they lack leaves the graph, use --substochastic", j.path)
 	default:
-		say(j.bar, "warning: %s: no row sums to more than 1 and some to less, but the entries were not read as probabilities; if what a row lacks leaves the graph, use --substochastic", j.path)
+		say(j.bar, "warning: %s: no row sums to more than 1, or 100 percent, and some to less, but the entries were not read as probabilities; if what a row lacks leaves the graph, use --substochastic", j.path)
 	}
 	return nil
 }
