@@ -7,16 +7,17 @@ import (
 )
 
 var (
-	// A bare > needs its spaces, since names have it too. The ends of <-> are kept from matching.
-	arrow     = regexp.MustCompile(`\s*(?:<?-{1,2}>|<?=>|→|⟶)\s*|\s+>\s+`)
-	arrowName = regexp.MustCompile(`^(<?[-=]{1,2}>|<[-=]{0,2}|>|--|[→⟶←↔])$`)
-	// The weight follows the target after a mark, or after a space where no name ends in a number.
+	arrow       = regexp.MustCompile(`\s*(?:<?[-=]+>|→|⟶)\s*`) // with <->, so that its end is not taken for one
+	spacedArrow = regexp.MustCompile(`\s([-=]*>|→|⟶)\s`)
+	arrowName   = regexp.MustCompile(`^(<?[-=]{1,2}>|<[-=]{0,2}|>|--|[→⟶←↔])$`)
+	// The weight follows the target after a mark, or after a space.
 	markedWeight = regexp.MustCompile(`^(.*?\S)\s*(?:[:;\t]|,\s)\s*(\S+)$|^([^,]+),(\S+)$`)
 	spacedWeight = regexp.MustCompile(`^(.*\S)\s+(\S+)$`)
 )
 
 // cutArrow returns both sides of a line's only arrow.
 func cutArrow(text []byte) (from, to []byte, ok bool) {
+	text, _, _ = bytes.Cut(text, []byte(" # "))
 	text = bytes.TrimSuffix(trim(text), []byte(";"))
 	at := arrow.FindAllIndex(text, 2)
 	if len(at) != 1 || bytes.IndexByte(text[at[0][0]:at[0][1]], '<') >= 0 {
@@ -42,33 +43,25 @@ func cutWeight(text []byte, form *regexp.Regexp) (name, weight []byte, ok bool) 
 // takeArrows turns lines "a -> b" and "a -> b 2.5" into fields between tabs, if the sample is such lines.
 func (s *scanner) takeArrows() error {
 	lines := s.plainSample()
-	var arrows, walks int
-	var sources [][]byte
+	var sources, targets [][]byte
+	var walks []line
 	for _, l := range lines {
 		if !bytes.ContainsAny(l.text, ">→⟶") {
 			continue
 		}
-		// An arrow that is run into the names of a longer line is part of a name.
-		from, to, ok := cutArrow(l.text)
-		name, _, _ := cutWeight(to, spacedWeight)
-		name, _, _ = cutWeight(name, markedWeight)
-		glued := len(from)+len(to)+len("->") >= len(trim(l.text)) || !bytes.ContainsAny(l.text, " \t")
-		switch {
-		case ok && !bytes.ContainsAny(from, "\t;|") && !(glued && (bytes.ContainsAny(name, " \t,;|") || bytes.ContainsAny(from, " ,"))):
-			arrows, sources = arrows+1, append(sources, from)
-		case isWalk(l.text):
-			walks++
+		if from, to, ok := arrowSides(l.text); ok {
+			sources, targets = append(sources, from), append(targets, to)
+		} else if isWalk(l.text) {
+			walks = append(walks, l)
 		}
 	}
-	if walks > 0 && 2*(walks+arrows) > len(lines) {
-		l := lines[slices.IndexFunc(lines, func(l line) bool { return isWalk(l.text) })]
-		return errorAt(l.number, "%s seems to be a sequence of states: --format paths counts the steps of such lines; if it is a name, use --delimiter", show(trim(l.text)))
+	if walks != nil && 2*(len(walks)+len(sources)) > len(lines) && s.opts.Format == AutoFormat {
+		return errorAt(walks[0].number, "%s seems to be a sequence of states: --format paths counts the steps of such lines; if it is an edge, use --format edges", show(trim(walks[0].text)))
 	}
-	if 2*arrows <= len(lines) {
+	if 2*len(sources) <= len(lines) {
 		return nil
 	}
-	endsInNumber := func(text []byte) bool { _, _, ok := cutWeight(text, spacedWeight); return ok }
-	spaced := !slices.ContainsFunc(sources, endsInNumber)
+	spaced := endInWeights(sources, targets)
 	s.opts.Delimiter = Tab
 	s.rewrite = func(text []byte) []byte {
 		from, to, ok := cutArrow(text)
@@ -93,10 +86,50 @@ func (s *scanner) takeArrows() error {
 	return nil
 }
 
-// isWalk reports whether a line has several arrows with nothing but a name between them, and is no edge between such names.
+// endInWeights reports whether a number at the end of a target is a weight, and not part of a name
+// such as Room 1. The reading under which more targets are also sources wins.
+func endInWeights(sources, targets [][]byte) bool {
+	isSource, numbered := map[string]bool{}, false
+	for _, from := range sources {
+		_, _, ends := cutWeight(from, spacedWeight)
+		isSource[string(from)], numbered = true, numbered || ends
+	}
+	lead := 0
+	for _, to := range targets {
+		switch name, _, ends := cutWeight(to, spacedWeight); {
+		case ends && isSource[string(to)]:
+			lead--
+		case ends && isSource[string(name)]:
+			lead++
+		}
+	}
+	return lead > 0 || lead == 0 && !numbered
+}
+
+const separators = "\t,;|"
+
+// arrowSides is cutArrow for a line that is an arrow, and not a row of a table whose names hold one.
+func arrowSides(text []byte) (from, to []byte, ok bool) {
+	from, to, ok = cutArrow(text)
+	name, _, marked := cutWeight(to, markedWeight)
+	if !marked {
+		name, _, _ = cutWeight(to, spacedWeight)
+	}
+	divides := separators
+	if !spacedArrow.Match(text) {
+		divides += " "
+	}
+	isOne := func(name []byte) bool {
+		_, rest, closed := unquote(name)
+		return !bytes.ContainsAny(maskBrackets(name), divides) || name[0] == '"' && closed && len(rest) == 0
+	}
+	return from, to, ok && isOne(from) && isOne(name)
+}
+
+// isWalk reports whether a line is states between > or several arrows, with no sign of other fields.
 func isWalk(text []byte) bool {
-	states := splitSteps(trim(text))
-	apart := arrow.Match(text) && bytes.Contains(text, []byte("> ")) || !bytes.ContainsAny(trim(text), " \t,;|")
-	return len(states) > 2 && apart && !bytes.ContainsAny(text, "<\t") &&
-		!slices.ContainsFunc(states[:len(states)-1], func(state []byte) bool { return len(state) == 0 || bytes.ContainsAny(state, ",;|") })
+	text = trim(text)
+	states := splitSteps(text)
+	return len(states) > 1 && !bytes.ContainsAny(text, separators+"<") && !slices.ContainsFunc(states, func(state []byte) bool { return len(state) == 0 }) &&
+		(!bytes.Contains(text, []byte(" ")) || len(spacedArrow.FindAllIndex(text, -1)) == len(states)-1)
 }

@@ -1,6 +1,7 @@
 package graphio
 
 import (
+	"bytes"
 	"regexp"
 	"slices"
 	"strconv"
@@ -264,6 +265,11 @@ func (c *columns) choose(p *parser, data []row, header int) (err error) {
 	return err
 }
 
+// isWeight is isValue without dates such as 01/02.
+func isWeight(field []byte) bool {
+	return isNumber(field) || isValue(field) && field[0] != '0' && !bytes.Contains(field, []byte("/0"))
+}
+
 // guessWeight takes the one column that can be the weight, and refuses to pick among several.
 func (c *columns) guessWeight(p *parser, data []row, header int, unused func(int) bool) error {
 	var numeric, amounts []int
@@ -272,7 +278,7 @@ func (c *columns) guessWeight(p *parser, data []row, header int, unused func(int
 		if i < len(c.names) {
 			named = roleOf([]byte(c.names[i]))
 		}
-		holdsNumber := slices.ContainsFunc(data, func(r row) bool { return isValue(r.cell(i)) })
+		holdsNumber := slices.ContainsFunc(data, func(r row) bool { return isWeight(r.cell(i)) })
 		switch {
 		case !unused(i):
 		case named == amountRole:

@@ -52,13 +52,18 @@ func (s *scanner) layOutGroups(v Vertices, d Delimiter) (t sideTable, group int)
 		if v.has(head.fields[0]) && !numbered {
 			break
 		}
+		if t.width == 2 && isVertexHeading(head.fields[0]) && (k == 0 || len(t.rows) > 0 && v.has(t.rows[0].fields[0])) {
+			s.skipThrough(head.number)
+			t.vertex = 0
+			return t, 1
+		}
 		group = slices.IndexFunc(t.names, isGroup)
 		holds := func(j int) bool { return j != group && t.all(j, v.has) }
 		others := slices.Clone(t.names)
 		if group >= 0 {
 			others[group] = "group" // "label" may head the vertices too
 		}
-		t.vertex = headedVertices(others, holds)
+		t.vertex = t.headedVertices(others, v)
 		if t.counter && t.vertex == 0 && t.width > 2 && holds(1) && (!holds(0) || t.width == 3) {
 			t.vertex = 1
 		}

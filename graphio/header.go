@@ -64,11 +64,13 @@ func (e *edgeList) reviewCounting() bool {
 	const opening = "line %d was read as an edge, but may be a header that numbers the columns: "
 	rest := e.sampled[1:]
 	square := len(rest) == e.width && e.entries.count == len(e.sampled) && !anyField(rest, 0, e.width, not(isNumber))
+	spaced := e.opts.Delimiter == Space // as people type edges, and data frames are seldom saved
 	switch {
-	case square && (e.opts.Weight == "" || e.opts.Weight == none) && !e.isTidy():
+	case square && (!spaced || e.width > 2) && (e.opts.Weight == "" || e.opts.Weight == none) && !e.isTidy():
 		e.warn(opening+"--format dense reads the lines under it as a matrix, --header yes as edges, and --header no keeps it", e.first.number)
-	case len(rest) > 1 && e.firstStandsApart(),
-		len(rest) > 1 && e.weight == 2 && e.opts.Delimiter != Space && !anyField(rest, 2, 3, func(f []byte) bool { return !bytes.ContainsAny(f, ".,e") }):
+	case spaced || len(rest) < 2 || string(e.first.fields[0]) != "0":
+		return false
+	case e.firstStandsApart(), e.weight == 2 && !anyField(rest, 2, 3, func(f []byte) bool { return !bytes.ContainsAny(f, ".,e") }):
 		e.warn(opening+"--header yes skips it, and --header no keeps it", e.first.number)
 	default:
 		return false

@@ -9,15 +9,16 @@ import (
 
 // What the words of a heading say that its column holds.
 var (
-	amountWords = strings.Fields("weight weights count counts n num total sum of per flow volume share prob probability freq frequency conductance inverse")
+	amountWords = strings.Fields("weight weights count counts n num total sum of per flow volume share prob probability freq frequency conductance inverse value amount")
 	rateWords   = strings.Fields("rate rates intensity intensities hazard lambda")
 	costWords   = strings.Fields("resistance resistances impedance ohm ohms length len distance dist km miles metres meters cost costs price fare toll " +
 		"duration delay latency travel traveltime seconds secs minutes mins hours ms")
-	labelWords = strings.Fields("id ids uid userid code status statuscode key index idx type category class group label port zip year month week day hour " +
-		"date time timestamp datetime starttime endtime epoch created updated version step order rank")
+	labelWords = strings.Fields("id ids code status key index idx type category class group label port zip year month week day hour " +
+		"date time timestamp when epoch created updated version step order rank")
 
-	wordStart = regexp.MustCompile(`(\p{Ll})(\p{Lu})`)
-	perTime   = regexp.MustCompile(`(?i)[(\[]\s*(1\s*/|per )\s*(s|sec|second|min|minute|h|hr|hour|d|day|month|y|yr|year)\s*[)\]]`)
+	runTogether = regexp.MustCompile(`(?i)(code|time|date|stamp|(er|on|nt|ct|em|it|ip|ge|ce|de|se|uu|gu)id)$`)
+	wordStart   = regexp.MustCompile(`(\p{Ll})(\p{Lu})`)
+	perTime     = regexp.MustCompile(`(?i)[(\[]\s*(1\s*/|per )\s*(s|sec|second|min|minute|h|hr|hour|d|day|month|y|yr|year)\s*[)\]]`)
 )
 
 // reviewWeights looks at what the heading of the weights calls them, and else at their size.
@@ -48,7 +49,7 @@ func (p *parser) reviewWeights() error {
 	case asked:
 	case says(costWords) && !says([]string{"inverse", "per"}):
 		p.warn("the column %s was read as weights, which are conductances: a larger one makes an edge more likely, not longer; for resistances or costs give their reciprocals; "+choices, show(name), e.weight+1)
-	case says(labelWords) && !says(amountWords), p.holdsTimes():
+	case (says(labelWords) || runTogether.MatchString(name)) && !says(amountWords), p.holdsTimes():
 		p.warn("the column %s was read as weights, but seems to hold identifiers, codes or times; "+choices, show(name), e.weight+1)
 	}
 	return nil

@@ -17,6 +17,10 @@ func (p *parser) reviewNames() error {
 	if p.list == nil && p.Format != AdjacencyList && p.Format != Paths {
 		return nil
 	}
+	if e := p.list; e != nil && e.weight < 0 && e.opts.Format == AutoFormat &&
+		anyField(e.sampled, e.source, e.source+1, stepMark.Match) && !anyField(e.sampled, e.target, e.target+1, not(isNumber)) {
+		p.warn("the lines were read as edges from names with > to numbers; if each is a sequence and its count, use --format paths --weight %d", e.target+1)
+	}
 	for _, name := range p.Vertices.names {
 		if len(name) <= len("<-->") && arrowName.MatchString(name) {
 			p.warn("%s was read as a vertex; if it joins two, write each edge as a -> b, or each sequence as a > b > c with --format paths", show(name))

@@ -68,7 +68,7 @@ func (n *naming) finishPaths() (err error) {
 }
 
 var (
-	stepMark    = regexp.MustCompile(`(?:--?|=)?>|→|⟶`)
+	stepMark    = regexp.MustCompile(`[-=]*>|→|⟶`)
 	pathHeading = regexp.MustCompile(`^(|user|customer|channel|conversion)(path|journey|sequence|trajectory|walk|route)s?$`)
 	stepHeading = regexp.MustCompile(`^(step|state|time|t|v|x|wave|period|page)\d+$`)
 )

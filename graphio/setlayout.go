@@ -60,7 +60,7 @@ func (s *scanner) setUnder(head row, rows []row, v Vertices, d Delimiter) (t sid
 	last := t.width - 1
 	lone := t.width == 1 || t.width == 2 && t.counter
 	fits := widest(rows) <= t.width && (d != Space || t.width <= 2 || widest(rows) == t.width)
-	t.vertex = headedVertices(t.names, holds)
+	t.vertex = t.headedVertices(t.names, v)
 	switch {
 	case t.vertex >= 0 && t.names[t.vertex] != "" && !(t.counter && t.vertex == 0):
 		return t, d != Space || t.width <= 2 || fits && holds(t.vertex)
@@ -91,7 +91,9 @@ func (s *scanner) setUnder(head row, rows []row, v Vertices, d Delimiter) (t sid
 			found = append(found, j)
 		}
 	}
-	if len(found) != 1 || slices.ContainsFunc(head.fields, func(f []byte) bool { return v.has(f) || isNumber(f) }) {
+	// Above words alone, the line may be a misspelt vertex.
+	values := t.counter || anyField(rows, 0, t.width, func(f []byte) bool { return isTruth(f) || isNumber(f) && !v.has(f) })
+	if len(found) != 1 || !values || slices.ContainsFunc(head.fields, func(f []byte) bool { return v.has(f) || isNumber(f) }) {
 		return t, false
 	}
 	t.vertex = found[0]

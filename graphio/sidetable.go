@@ -30,7 +30,7 @@ func headings(head row, rows []row) []string {
 // numbersRows reports whether the first column is a data frame's numbers of its rows. Those that a
 // filter has left have gaps.
 func numbersRows(names []string, rows []row) bool {
-	return len(names) > 1 && len(rows) > 0 && (names[0] == "" || plainName(names[0]) == "unnamed0") &&
+	return len(names) > 1 && len(rows) > 0 && slices.Contains([]string{"", "Unnamed: 0", "index"}, names[0]) &&
 		!anyField(rows, 0, 1, func(f []byte) bool { _, ok := smallNumber(f); return !ok })
 }
 
@@ -39,19 +39,19 @@ func (t *sideTable) all(column int, f func([]byte) bool) bool {
 	return len(t.rows) > 0 && !slices.ContainsFunc(t.rows, func(r row) bool { return column >= len(r.fields) || !f(r.fields[column]) })
 }
 
-// headedVertices returns the first column whose heading says that it holds vertices, or -1. A blank
-// heading counts only if no other does, and one such as "id" only if its column does hold them.
-func headedVertices(names []string, holds func(column int) bool) int {
+// headedVertices returns the column whose heading says that it holds vertices, or -1. Of several, it
+// prefers one that holds any, then one that is not the numbers of the rows, then the first.
+func (t *sideTable) headedVertices(names []string, v Vertices) int {
 	best, most := -1, 0
 	for j, name := range names {
 		if !isVertexHeading([]byte(name)) {
 			continue
 		}
 		score := 1
-		if name != "" && plainName(name) != "unnamed0" && plainName(name) != "index" {
+		if j > 0 || !t.counter {
 			score++
 		}
-		if holds(j) {
+		if anyField(t.rows, j, j+1, v.has) {
 			score += 2
 		}
 		if score > most {

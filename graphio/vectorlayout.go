@@ -8,6 +8,8 @@ import (
 
 var vertexHeading = regexp.MustCompile(`^((vertex|vertices|nodes?|states?|pages?)(id|name|label)?|id|name|label|index|unnamed0|)$`)
 
+var plainVertexHeading = regexp.MustCompile(`(?i)^(vertex|node|state)`)
+
 func isVertexHeading(field []byte) bool {
 	return len(field) < 40 && vertexHeading.MatchString(plainName(string(field))) && (len(field) == 0 || plainName(string(field)) != "")
 }
@@ -101,27 +103,7 @@ func (t *vectorTable) layOut() error {
 		return nil
 	}
 	t.names = names
-	table := sideTable{rows: data}
-	holds := func(j int) bool { return table.all(j, t.vertices.has) }
-	label = headedVertices(names, holds)
-	if numbersRows(names, data) && t.labels == AutoChoice {
-		if label == 0 && len(names) > 2 && holds(1) && !table.all(1, isNumber) {
-			label = 1
-		}
-		switch inOrder := isCounting(fieldsAt(data, 0)) && (len(data) == t.vertices.Len() || !t.short); {
-		case label > 0:
-			t.counter = true
-		case inOrder && !holds(0):
-			t.note("the first column numbers the rows, so the values were taken in the order of the vertices")
-			t.counter, t.labels = true, No
-		}
-	}
-	if t.counter {
-		t.names, label = names[1:], label-1
-		for k := range data {
-			data[k].fields = data[k].fields[1:]
-		}
-	}
+	label = t.findLabels(data)
 	if label >= 0 && t.labels != No {
 		if len(t.names) == 1 {
 			return errorAt(head.number, "the only column, %s, seems to hold vertices and no values: add a value to each, or use --labels no", show(t.names[0]))
@@ -130,6 +112,35 @@ func (t *vectorTable) layOut() error {
 	}
 	t.findText(data)
 	return nil
+}
+
+// findLabels returns the column of the vertices by the headings, or -1. It first takes out a data
+// frame's numbers of the rows, unless they are the vertices.
+func (t *vectorTable) findLabels(data []row) int {
+	table := sideTable{rows: data, columns: columns{counter: numbersRows(t.names, data)}}
+	label := table.headedVertices(t.names, t.vertices)
+	if !table.counter || t.labels == No {
+		return label
+	}
+	counting, vertices := isCounting(fieldsAt(data, 0)), table.all(0, t.vertices.has)
+	switch {
+	case len(t.names) == 2, label > 0 && vertices && !counting && !plainVertexHeading.MatchString(t.names[label]):
+		label = 0
+	case label == 0 && table.all(1, t.vertices.has) && !table.all(1, isNumber):
+		label = 1
+	}
+	if label == 0 {
+		if !counting || vertices || t.names[0] != "" || t.labels == Yes || t.short && len(data) != t.vertices.Len() {
+			return 0
+		}
+		t.note("the first column numbers the rows, so the values were taken in the order of the vertices")
+		t.labels = No
+	}
+	t.counter, t.names = true, t.names[1:]
+	for k := range data {
+		data[k].fields = data[k].fields[1:]
+	}
+	return label - 1
 }
 
 // findText marks the named columns, other than that of the vertices, that hold no number at all.

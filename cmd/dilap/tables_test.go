@@ -114,7 +114,7 @@ func TestWhatTheWeightsAreCalled(t *testing.T) {
 		{m: "from,to,user_count" + edges, want: halves},
 	}
 	for name, says := range map[string]string{
-		"Status Code": "identifiers", "user_id": "identifiers", "start_time": "times", "sessionId": "identifiers",
+		"Status Code": "identifiers", "user_id": "identifiers", "start_time": "times", "sessionId": "identifiers", "customerid": "identifiers",
 		"resistance": "conductances", "Length (km)": "conductances", "cost": "conductances",
 	} {
 		m := "from,to," + name + " / a,a,1 / a,b,9 / b,a,3"
@@ -172,10 +172,15 @@ func TestArrows(t *testing.T) {
 		{m: "x,->,y / y,->,x", want: halves},
 		{m: "New York => Room 1 / Room 1 => New York", want: halves},
 		{m: "x -> y 1 / y -> x 3", want: quarters},
+		{m: "Room 1 -> Room 2 1 / Room 2 -> Room 1 3", want: quarters},
 		{m: "x->y 1 / y->x 3", want: quarters},
 		{m: "Room 2 --> Room 1: 0,5 / Room 1 --> Room 2: 1,5", want: quarters},
 		{m: "x -> y 1 / y -> x", refused: true, warns: "fields", follow: "--weight none", want: halves},
 		{m: "x -> y likes / y -> x", line: "pagerank m", warns: `"y likes"`},
+		{m: "x ==> y # first / y ==> x", want: halves},
+		{m: "Cart,Home > Shoes,1 / Home > Shoes,Cart,3", want: quarters},
+		{m: "from,to / p -> q,r / r,p -> q", want: halves},
+		{m: "a > b > a,2 / b > b,2", line: "stationary m", warns: "sequence", follow: "--format paths --weight 2", want: []float64{1. / 3, 2. / 3}},
 		{m: "a->b c / c a->b", want: halves},
 		{m: "a->b,b->a,1 / b->a,a->b,3", want: quarters},
 		{m: "a > b > a / b > a", line: "stationary m", refused: true, warns: "sequence", follow: "--format paths", want: halves},
