@@ -1,6 +1,9 @@
 package graphio
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 const (
 	percent = 100
@@ -33,15 +36,17 @@ func (s spread) off(unit float64) float64 {
 // mayBeShares spares most graphs the sums. Weights that are all whole units do not count, since
 // any graph with one edge into each vertex would pass.
 func (g *Graph) mayBeShares(unit float64) bool {
-	total, parts := 0.0, false
+	if !slices.ContainsFunc(g.entries.blocks, func(b *block) bool { return b.value != nil }) {
+		return false
+	}
+	total, full, parts := 0.0, unit*float64(g.cols), false
 	for e := range g.entries.all() {
-		if total += e.value; e.value > unit*(1+sumSlack) {
+		if total += e.value; e.value > unit*(1+sumSlack) || total > full*(1+roundedSum) {
 			return false
 		}
 		parts = parts || e.value != unit && e.value != 0
 	}
-	full := unit * float64(g.cols)
-	return parts && total <= full*(1+roundedSum) && (unit == 1 || total >= full/10)
+	return parts && (unit == 1 || total >= full/10)
 }
 
 // findScale tells whether the entries may be probabilities or percent. Under Options.Substochastic,

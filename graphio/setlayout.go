@@ -62,7 +62,7 @@ func (s *scanner) setUnder(head row, rows []row, v Vertices, d Delimiter) (t sid
 	fits := widest(rows) <= t.width && (d != Space || t.width <= 2 || widest(rows) == t.width)
 	t.vertex = t.headedVertices(t.names, v)
 	switch {
-	case t.vertex >= 0 && t.names[t.vertex] != "" && !(t.counter && t.vertex == 0):
+	case t.vertex >= 0 && t.names[t.vertex] != "" && (!t.counter || t.vertex > 0):
 		return t, d != Space || t.width <= 2 || fits && holds(t.vertex)
 	case !fits || len(rows) == 0:
 		return t, false
@@ -87,7 +87,7 @@ func (s *scanner) setUnder(head row, rows []row, v Vertices, d Delimiter) (t sid
 	// Under any other headings, the vertices are in the only column that holds nothing else.
 	var found []int
 	for j := range t.width {
-		if holds(j) && !(t.counter && j == 0) && !masks(j) {
+		if holds(j) && (!t.counter || j > 0) && !masks(j) {
 			found = append(found, j)
 		}
 	}
