@@ -136,7 +136,7 @@ func (e *edgeList) layOut() error {
 		head := rows[k]
 		e.header, e.head, e.headed = head.number, head, true
 		if e.counter = len(head.fields) > 2 && len(head.fields[0]) == 0 && allNumbers(head.fields[1:]); e.counter || allNumbers(head.fields) {
-			e.note("line %d only numbers the columns, and was skipped; --header no makes it an edge", head.number)
+			e.note("line %d only numbers the columns, and was skipped; --header no reads it as data", head.number)
 		} else {
 			e.names = head.names()
 		}

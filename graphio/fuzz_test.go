@@ -54,9 +54,14 @@ func checkRead(t *testing.T, data []byte, opts Options) {
 		}
 	}
 	if m, err := g.Matrix(); !failed(t, err) && g.Kind == Weights {
-		if err := m.CheckGraph(); err != nil {
+		if err := m.CheckGraph(); err != nil && !opts.Substochastic {
 			t.Fatal(err)
 		}
+		m.DoNonZero(func(u, v int, weight float64) { // a generator that may leak keeps its diagonal
+			if weight < 0 && u != v {
+				t.Fatalf("entry (%d, %d) = %g in a graph", u, v, weight)
+			}
+		})
 	}
 }
 

@@ -28,7 +28,7 @@ func (p *parser) reviewWeights() error {
 		return nil
 	}
 	asked := e.opts.Weight != ""
-	if e.names == nil {
+	if e.weight >= len(e.names) {
 		if !asked && p.holdsTimes() {
 			p.warn("column %d was read as weights, but looks like times; --weight none ignores it, and --weight %[1]d confirms it", e.weight+1)
 		}

@@ -60,7 +60,7 @@ func (p *parser) classify() error {
 	case s.negative.value < 0 && as == Weights:
 		p.fault = errorAt(0, "%s is negative, which no weight of a graph can be", p.describe(s.negative))
 	case s.mixed():
-		p.fault = errorAt(0, "%s is negative but %s is positive: off the diagonal, a graph has no negative entry and a system matrix no positive one (--as matrix takes the entries as they stand)",
+		p.fault = errorAt(0, "%s is negative but %s is positive: off the diagonal, a graph has no negative entry and a system matrix no positive one (for solve, --as matrix takes the entries as they stand)",
 			p.describe(s.negative), p.describe(s.positive))
 	case as == Laplacian && s.positive.value > 0 && s.diagonal.value == 0:
 		p.fault = errorAt(0, "no entry is negative, so this is a graph and not its Laplacian: leave out --as laplacian")

@@ -189,6 +189,7 @@ var readable = []struct {
 
 	{"konect, weights later", "% asym positive\n1 2\n2 3 5\n3 1\n", Options{}, "1 2 3 | 1>2:1 2>3:5 3>1:1", ""},
 	{"konect, weights first", "% asym positive\n1 2 4 99\n2 1\n", Options{}, "1 2 | 1>2:4 2>1:1", ""},
+	{"konect, a header without the weights", "% asym positive\n% from to\n1 2\n2 1 4\n", Options{}, "1 2 | 1>2:1 2>1:4", ""},
 	{"bipartite, as edges", "% bip unweighted\n1 2\n", Options{Format: EdgeList}, "1 2 | 1>2:1", "bipartite"},
 	{"tuples", "(0, 0) (0, 1)\n(0, 1) (0, 0)\n", Options{}, "(0, 0) (0, 1) | (0, 0)>(0, 1):1 (0, 1)>(0, 0):1", ""},
 	{"tuples with attributes", "(0, (1, 2)) ('a b', 1) {'weight': 2, 'c': 1}\n", Options{}, "(0, (1, 2)) ('a b', 1) | (0, (1, 2))>('a b', 1):2", ""},

@@ -134,7 +134,7 @@ func (p *parser) checkOrientation() error {
 	case p.conservative(true):
 		p.warn("the columns sum to 0 and the rows do not, yet the matrix was read by rows, without its negative diagonal; if its columns hold the rates out of each state, %s", advice)
 	case p.opts.As == AutoKind:
-		p.warn("the negative diagonal is left out, although the rows do not sum to 0; to solve with the matrix as it stands, use --as matrix")
+		p.warn("the negative diagonal is left out, although the rows do not sum to 0; for solve, --as matrix takes the matrix as it stands")
 	default:
 		p.note("the negative diagonal is left out")
 	}

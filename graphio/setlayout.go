@@ -53,9 +53,9 @@ func (s *scanner) layOutSet(v Vertices, d Delimiter) sideTable {
 func (s *scanner) setUnder(head row, rows []row, v Vertices, d Delimiter) (t sideTable, ok bool) {
 	t = newSideTable(head, rows)
 	holds := func(j int) bool { return t.all(j, v.has) }
-	// 0 and 1 may be vertices too, but then they do not come once for each vertex.
+	// 0 and 1 may be vertices too, but then they do not come once for each of three or more.
 	masks := func(j int) bool {
-		return t.all(j, isTruth) && (t.all(j, isTruthWord) && !holds(j) || len(rows) == v.Len() && len(rows) > 2 || !s.short && len(rows) < v.Len())
+		return t.all(j, isTruth) && (t.all(j, isTruthWord) && !holds(j) || len(rows) == v.Len() && (len(rows) > 2 || !madeUpHeading.MatchString(t.names[j])) || !s.short && len(rows) < v.Len())
 	}
 	last := t.width - 1
 	lone := t.width == 1 || t.width == 2 && t.counter

@@ -214,6 +214,7 @@ func TestSetsWithFlags(t *testing.T) {
 		{m: ring, s: ",0 / 0,False / 1,False / 2,True", want: last},
 		{m: ring, s: "0 / False / False / True", want: last},
 		{m: ring, s: "FALSE / FALSE / TRUE", want: last},
+		{m: "a b / b a", s: "selected / 0 / 1", want: []float64{1, 0}},
 		{m: ring, s: "selected / 0 / 0 / 1", want: last},
 		{m: ring, s: `"","x" / "1",FALSE / "2",FALSE / "3",TRUE`, want: last},
 		{m: ring, s: `"","x" / "1",2`, want: last},
