@@ -8,6 +8,8 @@ import (
 
 var vertexHeading = regexp.MustCompile(`^((vertex|vertices|nodes?|states?|pages?)(id|name|label)?|id|name|label|index|unnamed0|)$`)
 
+var plainVertexHeading = regexp.MustCompile(`(?i)^(vertex|node|state)`)
+
 func isVertexHeading(field []byte) bool {
 	return len(field) < 40 && vertexHeading.MatchString(plainName(string(field))) && (len(field) == 0 || plainName(string(field)) != "")
 }
@@ -73,7 +75,7 @@ func (t *vectorTable) layOut() error {
 	}
 	header, label := -1, -1
 	for k, r := range rows[:min(len(rows), mostTitles)] {
-		if t.isData(r) {
+		if t.isData(r) && !t.numbersColumns(rows[k:]) {
 			break
 		}
 		i := slices.IndexFunc(r.fields, isVertexHeading)
@@ -81,7 +83,7 @@ func (t *vectorTable) layOut() error {
 			header, label = k, i
 			break
 		}
-		if i >= 0 || !slices.ContainsFunc(r.fields, isNumber) || k+1 < len(rows) && len(r.fields) != len(rows[k+1].fields) {
+		if i >= 0 || t.isData(r) || !slices.ContainsFunc(r.fields, isNumber) || k+1 < len(rows) && len(r.fields) != len(rows[k+1].fields) {
 			header = k
 		}
 	}
@@ -89,14 +91,20 @@ func (t *vectorTable) layOut() error {
 		return nil
 	}
 	head, data := rows[header], rows[header+1:]
+	quoted := t.isQuoted(head)
 	t.skipThrough(head.number)
 	t.header = head.number
-	if len(data) > 0 && len(data[0].fields) != len(head.fields) && label < 0 {
+	names := headings(head, data)
+	if !quoted { // a title of one word is not R's header
+		names = head.names()
+	}
+	if len(data) > 0 && len(data[0].fields) != len(names) && label < 0 {
 		t.note("the title up to line %d was skipped", head.number)
 		return nil
 	}
-	t.names = head.names()
-	if label = max(label, slices.IndexFunc(head.fields, isVertexHeading)); label >= 0 && t.labels != No {
+	t.names = names
+	label = t.findLabels(data)
+	if label >= 0 && t.labels != No {
 		if len(t.names) == 1 {
 			return errorAt(head.number, "the only column, %s, seems to hold vertices and no values: add a value to each, or use --labels no", show(t.names[0]))
 		}
@@ -104,6 +112,35 @@ func (t *vectorTable) layOut() error {
 	}
 	t.findText(data)
 	return nil
+}
+
+// findLabels returns the column of the vertices by the headings, or -1. It first takes out a data
+// frame's numbers of the rows, unless they are the vertices.
+func (t *vectorTable) findLabels(data []row) int {
+	table := sideTable{rows: data, columns: columns{counter: numbersRows(t.names, data)}}
+	label := table.headedVertices(t.names, t.vertices)
+	if !table.counter || t.labels == No {
+		return label
+	}
+	counting, vertices := isCounting(fieldsAt(data, 0)), table.all(0, t.vertices.has)
+	switch {
+	case len(t.names) == 2, label > 0 && vertices && !counting && !plainVertexHeading.MatchString(t.names[label]):
+		label = 0
+	case label == 0 && table.all(1, t.vertices.has) && !table.all(1, isNumber):
+		label = 1
+	}
+	if label == 0 {
+		if !counting || vertices || t.names[0] != "" || t.labels == Yes || t.short && len(data) != t.vertices.Len() {
+			return 0
+		}
+		t.note("the first column numbers the rows, so the values were taken in the order of the vertices")
+		t.labels = No
+	}
+	t.counter, t.names = true, t.names[1:]
+	for k := range data {
+		data[k].fields = data[k].fields[1:]
+	}
+	return label - 1
 }
 
 // findText marks the named columns, other than that of the vertices, that hold no number at all.
@@ -133,4 +170,10 @@ func (t *vectorTable) relisted(rows []row) bool {
 // isData reports whether a row may be data, even with a mistake in it.
 func (t *vectorTable) isData(r row) bool {
 	return isNumber(r.fields[0]) || t.isVertex(r.fields)
+}
+
+// numbersColumns reports whether the first row is pandas' 0, 1, … above vertices that are words.
+func (t *vectorTable) numbersColumns(rows []row) bool {
+	return !t.isVertex(rows[0].fields) && len(rows) > 1 && len(rows[0].fields) > 1 && string(rows[0].fields[0]) == "0" &&
+		isCounting(rows[0].fields) && !anyField(rows[1:], 0, 1, isNumber)
 }
