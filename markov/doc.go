@@ -7,7 +7,9 @@
 // what a row lacks leaves the graph.
 //
 // Each function answers one question, and sets up only what that needs. A [Walk] keeps its set-up
-// for many, under deadlines and changing weights.
+// for many, under deadlines and changing weights. It also answers for finite times
+// ([Walk.Transient]), slow modes ([Walk.Timescales]) and flows ([Walk.Flux]). [Explore] builds the
+// graph of a model that is written as code.
 //
 // Vertices count from 0. A set is a slice of vertices, in any order, and may repeat one. A
 // distribution is a non-negative weight for each vertex, and is normalised for the caller.

@@ -10,6 +10,7 @@ import (
 	"github.com/dilap/dilap/csr"
 	"github.com/dilap/dilap/internal/base/adj"
 	"github.com/dilap/dilap/internal/base/work"
+	"github.com/dilap/dilap/internal/generator"
 	"github.com/dilap/dilap/solve"
 )
 
@@ -23,6 +24,7 @@ type kept struct {
 	spaces    work.Pool
 
 	regions    recent[[]int32, region]
+	chains     recent[subchain, generator.Chain]
 	equilibria shelf[settled]
 	rankers    shelf[*Ranker]
 	reversals  shelf[*walk]

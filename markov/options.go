@@ -62,9 +62,11 @@ type Report struct {
 	Result solve.Result
 	// Stats has the levels and the way of the largest set-up, and the memory and the builds of all.
 	Stats solve.Stats
-	// ErrorBound is a proven bound on the 1-norm error of PageRank. It is 0 for other answers,
-	// and where the damping is too near 1 for a residual to prove the tolerance.
+	// ErrorBound is a proven bound on the 1-norm error of PageRank, or on that of [Walk.Transient]. It is 0
+	// for other answers, and where the damping is too near 1 for a residual to prove the tolerance.
 	ErrorBound float64
+	// ErrorEstimate takes its place for finite times that have no proof, and for [Walk.Timescales].
+	ErrorEstimate float64
 	// SolveTime was spent in solves, and SetupTime on all else.
 	SetupTime, SolveTime time.Duration
 }

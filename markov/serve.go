@@ -29,6 +29,9 @@ const (
 	ranking
 	pairing
 	commuted
+	evolving
+	relaxing
+	flowing
 )
 
 // topic is what it takes to ask a question again after its caller has gone.

@@ -1,0 +1,123 @@
+package generator
+
+import (
+	"math"
+	"math/cmplx"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/dilap/dilap/internal/base/mem"
+	"github.com/dilap/dilap/internal/krylov"
+	"github.com/dilap/dilap/solve"
+)
+
+// lock adds the first Schur vectors of a round to the locked basis Q, and their modes to the answer.
+// The images B Q come from new solves, so the residuals do not rest on the iteration's own account.
+func (s *search) lock(ritz *krylov.Schur, fresh int, vectors bool) error {
+	s.locked = append(s.locked, s.basis.SchurVectors(s.Call.Call, ritz, fresh)...)
+	q := s.locked[s.closed*s.n:]
+	for at := len(s.images); at < len(q); at += s.n {
+		s.images = slices.Grow(s.images, s.n)[:at+s.n]
+		if err := s.apply(s.images[at:], q[at:][:s.n]); err != nil {
+			return err
+		}
+	}
+	all := len(q) / s.n
+	t := mat.NewDense(all, all, nil) // QᵀB Q, which is block upper triangular
+	for i := range all {
+		for j := range all {
+			dot, _ := s.Run.Dots(q[i*s.n:][:s.n], s.images[j*s.n:][:s.n])
+			t.Set(i, j, dot[0])
+		}
+	}
+	var eigen mat.Eigen
+	if !eigen.Factorize(t.Slice(all-fresh, all, all-fresh, all), mat.EigenBoth) {
+		return &solve.ConvergenceError{Result: s.Result, Tolerance: s.Options.Tolerance, Floor: true}
+	}
+	var left, right mat.CDense
+	eigen.LeftVectorsTo(&left)
+	eigen.VectorsTo(&right)
+	outer := ritz.Condition(fresh)
+	for k, theta := range eigen.Values(nil) {
+		if imag(theta) < 0 {
+			continue // it comes with its conjugate
+		}
+		re, im, overlap := make([]float64, all), make([]float64, all), complex(0, 0)
+		for i := range fresh {
+			z := right.At(i, k)
+			re[all-fresh+i], im[all-fresh+i], overlap = real(z), imag(z), overlap+cmplx.Conj(left.At(i, k))*z
+		}
+		complete(t, theta, re, im, all-fresh, s.Options.Tolerance)
+		condition := outer / cmplx.Abs(overlap)
+		// Rounding may split a repeated real eigenvalue into a pair. Each part of its vector is then a mode.
+		if imag(theta) > 0 && imag(theta) <= s.attained*real(theta) {
+			zero := make([]float64, all)
+			s.modes = append(s.modes, s.mode(complex(real(theta), 0), re, zero, outer, vectors), s.mode(complex(real(theta), 0), im, zero, outer, vectors))
+			continue
+		}
+		m := s.mode(theta, re, im, condition, vectors)
+		if s.modes = append(s.modes, m); imag(theta) > 0 {
+			m.Rate, m.Real, m.Imaginary = cmplx.Conj(m.Rate), slices.Clone(m.Real), slices.Clone(m.Imaginary)
+			floats.Scale(-1, m.Imaginary)
+			s.modes = append(s.modes, m)
+		}
+	}
+	slices.SortStableFunc(s.modes, Nearer)
+	return nil
+}
+
+// complete fills in the first coordinates of an eigenvector of the block triangular t, from the rest.
+// It solves (θ − T₁₁) x₁ = T₁₂ x₂ by damped least squares, since θ may be a value of T₁₁ as well.
+func complete(t *mat.Dense, theta complex128, re, im []float64, first int, damping float64) {
+	if first == 0 {
+		return
+	}
+	system, rhs := mat.NewDense(4*first, 2*first, nil), mat.NewVecDense(4*first, nil)
+	for i := range first {
+		row := t.RawRowView(i)
+		for j, value := range row[:first] {
+			system.Set(i, j, -value)
+			system.Set(first+i, first+j, -value)
+		}
+		for _, k := range []int{i, first + i} {
+			system.Set(k, k, real(theta)-row[i])
+			system.Set(2*first+k, k, max(damping, finest)*cmplx.Abs(theta))
+		}
+		system.Set(i, first+i, -imag(theta))
+		system.Set(first+i, i, imag(theta))
+		rhs.SetVec(i, floats.Dot(row, re))
+		rhs.SetVec(first+i, floats.Dot(row, im))
+	}
+	x := mat.NewVecDense(2*first, nil)
+	_ = x.SolveVec(system, rhs) // a poor solution shows in the mode's residual
+	copy(re, x.RawVector().Data[:first])
+	copy(im, x.RawVector().Data[first:])
+}
+
+// mode checks the eigenpair with the given coordinates in the locked basis.
+func (s *search) mode(theta complex128, re, im []float64, condition float64, vectors bool) Mode {
+	combine := func(basis, y []float64) []float64 {
+		x := mem.Make[float64](s.n)
+		s.Run.Accumulate(x, basis, y)
+		return x
+	}
+	q := s.locked[s.closed*s.n:]
+	x, y, bx, by := combine(q, re), combine(q, im), combine(s.images, re), combine(s.images, im)
+	for v := range x {
+		z := theta * complex(x[v], y[v])
+		bx[v], by[v] = bx[v]-real(z), by[v]-imag(z)
+	}
+	size := cmplx.Abs(theta)
+	m := Mode{Rate: complex(s.resolvent.shift, 0) * (1 - theta) / theta}
+	m.Residual = math.Hypot(s.Norm(bx), s.Norm(by)) / math.Hypot(s.Norm(x), s.Norm(y)) / size
+	// The solves' errors are relative to each entry, or to the vector, and move no eigenvalue as far as a general error would.
+	m.Error = (condition*max(m.Residual, finest/100) + s.noise(theta)/size) / cmplx.Abs(1-theta)
+	if vectors {
+		if m.Real = floats.MulTo(x, x, s.scale); imag(theta) != 0 {
+			m.Imaginary = floats.MulTo(y, y, s.scale)
+		}
+	}
+	return m
+}
