@@ -36,6 +36,9 @@ func (j *job) observe(p solve.Progress) {
 }
 
 func (j *job) draw(w io.Writer) error {
+	if j.picture != nil {
+		return j.picture.Write(w, j.plotFormat)
+	}
 	solves := j.iterating
 	if solves == nil { // a stationary distribution is the scaling itself
 		solves = j.scaling

@@ -35,9 +35,11 @@ type job struct {
 	scaling, iterating history
 	remark             string // what the summary says of the answer
 	answer             func(io.Writer) error
+	modes              func(io.Writer) error // what goes to modesTo
+	picture            chart.Picture         // of the answer; without one the plot shows the run
 
-	answerTo, reportTo, plotTo *output.Target
-	plotFormat                 chart.Format
+	answerTo, modesTo, reportTo, plotTo *output.Target
+	plotFormat                          chart.Format
 }
 
 // execute checks the flags and the outputs, does the work on the graph at path, and writes what it gave.
@@ -78,6 +80,12 @@ func (j *job) plan() (err error) {
 		return inputError("--plot %s: %v", j.plot, err)
 	}
 	if j.answerTo, err = j.target("-o", j.output); err != nil {
+		return err
+	}
+	if j.modesPath == "" && j.cmd.Flags().Changed("vectors") {
+		return inputError(`--vectors is "", want a file name`)
+	}
+	if j.modesTo, err = j.target("--vectors", j.modesPath); err != nil {
 		return err
 	}
 	if j.reportTo, err = j.target("--report", j.report); err != nil {
@@ -135,7 +143,7 @@ func (j *job) finish(failure error) error {
 	if used := j.record.Used; j.solver.Method == solve.Paper && used != nil && *used == solve.Chain.String() {
 		say(j.bar, "warning: this answer came from the default chain: the paper's needs the null vector, and cannot find it")
 	}
-	var answerErr, reportErr, plotErr error
+	var answerErr, modesErr, reportErr, plotErr error
 	if j.answer != nil {
 		if j.answerTo.Shared() {
 			j.bar.Stop()
@@ -144,6 +152,9 @@ func (j *job) finish(failure error) error {
 		answerErr = j.answerTo.Write(j.answer)
 	}
 	j.bar.Stop()
+	if j.modesTo != nil && j.modes != nil {
+		modesErr = j.modesTo.Write(j.modes)
+	}
 	if j.reportTo != nil {
 		reportErr = j.reportTo.Write(j.record.write)
 	}
@@ -156,7 +167,7 @@ func (j *job) finish(failure error) error {
 			say(j.bar, "these are the levels of %s", wayNames[*j.record.Used])
 		}
 	}
-	if err := errors.Join(answerErr, reportErr, plotErr); err != nil {
+	if err := errors.Join(answerErr, modesErr, reportErr, plotErr); err != nil {
 		return err
 	}
 	if j.answer != nil {

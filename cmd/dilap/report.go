@@ -45,6 +45,8 @@ type report struct {
 
 	EntryBound    *number `json:"entry_bound"`
 	ErrorBound    *number `json:"error_bound,omitempty"`
+	ErrorEstimate *number `json:"error_estimate,omitempty"`
+	Rate          *number `json:"rate,omitempty"`
 	MeasuredError *number `json:"measured_error,omitempty"`
 	OutputEdges   *int    `json:"output_edges,omitempty"`
 	PerronValue   *number `json:"perron_value,omitempty"`
@@ -83,7 +85,8 @@ type level struct {
 
 var recoveryNames = map[solve.Recovery]string{solve.NoRecovery: "none", solve.UsedGMRES: "gmres", solve.Rebuilt: "rebuilt"}
 
-var wayNames = map[string]string{"exact": "exact elimination", "ilu": "ILU(0)", "jacobi": "Jacobi", "chain": "the chain", "paper": "the paper's chain"}
+var wayNames = map[string]string{"exact": "exact elimination", "ilu": "ILU(0)", "jacobi": "Jacobi", "chain": "the chain", "paper": "the paper's chain",
+	"products": "products with the matrix", "squaring": "dense squaring"}
 
 func newReport(command string, opts solve.Options) report {
 	return report{Command: command, Backend: dilap.Backend(), Method: opts.Method.String(),
@@ -137,6 +140,20 @@ func (r *report) addWalk(w markov.Report) {
 	if w.ErrorBound > 0 {
 		r.ErrorBound = new(number(w.ErrorBound))
 	}
+	if w.ErrorEstimate > 0 {
+		r.ErrorEstimate = new(number(w.ErrorEstimate))
+	}
+}
+
+// accuracy says whether an error is proved or estimated, and how large it is.
+func (r *report) accuracy(what string) string {
+	switch {
+	case r.ErrorEstimate != nil:
+		return fmt.Sprintf("%s is estimated at %.1e", what, *r.ErrorEstimate)
+	case r.ErrorBound != nil:
+		return fmt.Sprintf("%s is proved below %.1e", what, 1.05**r.ErrorBound)
+	}
+	return ""
 }
 
 // conclude records how the work ended.
@@ -170,7 +187,10 @@ func (r *report) summary(remark string) string {
 		parts = append(parts, remark)
 	}
 	if r.solved {
-		text := fmt.Sprintf("residual %.2g after %s", r.Residual, count(r.Iterations, "iteration", "iterations"))
+		text := count(r.Iterations, "iteration", "iterations")
+		if r.Command != "transient" { // whose solves are only as accurate as each needs to be
+			text = fmt.Sprintf("residual %.2g after %s", r.Residual, text)
+		}
 		if r.Used != nil {
 			text += " by " + wayNames[*r.Used]
 		}

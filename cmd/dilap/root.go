@@ -21,7 +21,8 @@ import (
 type app struct {
 	files *output.Files
 	commonFlags
-	parsed bool // the command line was accepted
+	modesPath string // the further output of timescales
+	parsed    bool   // the command line was accepted
 }
 
 // run carries out a command line and returns the exit code.
@@ -75,6 +76,7 @@ Exit codes: 0 done, 1 other failure, 2 bad input, 3 no convergence,
 	root.AddCommand(a.solveCommand(), a.perronCommand(),
 		a.stationaryCommand(), a.pagerankCommand(), a.hittingCommand(), a.committorCommand(), a.absorbCommand(),
 		a.rewardCommand(), a.visitsCommand(), a.commuteCommand(), a.passageCommand(),
+		a.transientCommand(), a.timescalesCommand(), a.fluxCommand(),
 		a.infoCommand(), a.genCommand(), a.sparsifyCommand(), a.schurCommand())
 	root.InitDefaultCompletionCmd()
 	if completion, _, err := root.Find([]string{"completion"}); err == nil {

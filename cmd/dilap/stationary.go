@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 
 	"github.com/spf13/cobra"
@@ -12,6 +13,7 @@ import (
 
 type stationaryFlags struct {
 	start        startFlags
+	sum          sumFlags
 	log, byClass bool
 	top          int
 }
@@ -28,7 +30,8 @@ Several closed classes give a column each, named after the class's first vertex.
 With a start, the answer is the one limit from there.`,
 		Example: `  dilap stationary examples/town.csv
   dilap stationary examples/town.csv --continuous --log
-  dilap stationary examples/ruin.txt --start 2`,
+  dilap stationary examples/ruin.txt --start 2
+  dilap stationary examples/town.csv --sum-over park,school`,
 	}
 	f.start.register(cmd)
 	cmd.Flags().BoolVar(&f.log, "log", false, "write natural logarithms, which do not underflow")
@@ -37,11 +40,17 @@ With a start, the answer is the one limit from there.`,
 	for _, other := range []string{"start", "start-distribution", "top"} {
 		cmd.MarkFlagsMutuallyExclusive("by-class", other)
 	}
+	f.sum.register(cmd, "by-class", "top")
+	cmd.MarkFlagsMutuallyExclusive("mean", "log")
 	return a.onWalk(cmd, f.run)
 }
 
 func (f *stationaryFlags) run(j *job, opts markov.Options) error {
 	start, err := f.start.read(j)
+	if err != nil {
+		return err
+	}
+	sum, err := f.sum.read(j, &opts)
 	if err != nil {
 		return err
 	}
@@ -57,7 +66,7 @@ func (f *stationaryFlags) run(j *job, opts markov.Options) error {
 		if start != nil {
 			x, err = limit(j.ctx, w, start, opts)
 		} else if all, err = markov.StationaryByClass(j.ctx, w, opts); all != nil {
-			x = f.pick(j, all)
+			x = f.pick(j, all, sum)
 		}
 		return err
 	})
@@ -75,17 +84,24 @@ func (f *stationaryFlags) run(j *job, opts markov.Options) error {
 			return refusal
 		}
 	}
+	if sum != nil {
+		return cmp.Or(j.sums(sum, columns, f.log), err)
+	}
 	j.table(columns, top(x, f.top))
 	return err
 }
 
-// pick takes the probabilities or their logarithms, and warns if a positive one came out as 0.
-func (f *stationaryFlags) pick(j *job, all *markov.Equilibria) []float64 {
+// pick takes the probabilities or their logarithms, and warns if a positive one came out as 0,
+// unless it is lost in a larger sum.
+func (f *stationaryFlags) pick(j *job, all *markov.Equilibria, sum *summation) []float64 {
 	if f.log {
 		return all.Log
 	}
+	if sum != nil && sum.part(all.Probability, 1)+sum.part(all.Probability, -1) > 1e-290 {
+		return all.Probability
+	}
 	for v, p := range all.Probability {
-		if p == 0 && all.Classes.IsClosed(all.Classes.Of(v)) {
+		if p == 0 && (sum == nil || sum.weights[v] != 0) && all.Classes.IsClosed(all.Classes.Of(v)) {
 			say(j.bar, "warning: the probability of vertex %s is too small for float64 and is written as 0; --log keeps it", j.name(v))
 			break
 		}

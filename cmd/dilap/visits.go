@@ -1,9 +1,12 @@
 package main
 
 import (
+	"cmp"
+
 	"github.com/spf13/cobra"
 
 	"github.com/dilap/dilap/csr"
+	"github.com/dilap/dilap/graphio"
 	"github.com/dilap/dilap/markov"
 )
 
@@ -11,6 +14,7 @@ func (a *app) visitsCommand() *cobra.Command {
 	var (
 		to   []string
 		from startFlags
+		sums sumFlags
 	)
 	cmd := &cobra.Command{
 		Use:   "visits FILE --start VERTEX",
@@ -23,6 +27,7 @@ The start counts as a visit.`,
 	from.register(cmd)
 	cmd.MarkFlagsOneRequired("start", "start-distribution")
 	setFlag(cmd, &to, "to", "stop at this `SET`")
+	sums.register(cmd)
 	return a.onWalk(cmd, func(j *job, opts markov.Options) error {
 		start, err := from.read(j)
 		if err != nil {
@@ -32,12 +37,20 @@ The start counts as a visit.`,
 		if err != nil {
 			return err
 		}
-		return j.walk(func(w *csr.Matrix) error {
+		sum, err := sums.read(j, &opts)
+		if err != nil {
+			return err
+		}
+		return j.walk(func(w *csr.Matrix) (err error) {
+			var x []float64
 			if target == nil {
-				x, err := markov.TotalVisits(j.ctx, w, start, opts)
-				return j.column("visits", x, err)
+				x, err = markov.TotalVisits(j.ctx, w, start, opts)
+			} else {
+				x, err = markov.Visits(j.ctx, w, target, start, opts)
 			}
-			x, err := markov.Visits(j.ctx, w, target, start, opts)
+			if sum != nil && answered(x, err) {
+				return cmp.Or(j.sums(sum, []graphio.Column{{Name: "visits", Values: x}}, false), err)
+			}
 			return j.column("visits", x, err)
 		})
 	})

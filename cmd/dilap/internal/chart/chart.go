@@ -1,4 +1,4 @@
-// Package chart draws the convergence of a run beside the levels of its elimination.
+// Package chart draws the convergence of a run beside the levels of its elimination, or its answer.
 package chart
 
 import (
@@ -48,7 +48,12 @@ type Step struct {
 	Residual   float64
 }
 
-// Run is what a chart shows.
+// Picture is a chart that is ready to be drawn.
+type Picture interface {
+	Write(w io.Writer, format Format) error
+}
+
+// Run is the picture of how an answer was found.
 type Run struct {
 	Title     string
 	Solves    [][]Step
@@ -82,6 +87,11 @@ func (r Run) Write(w io.Writer, format Format) error {
 	if err != nil {
 		return err
 	}
+	return write(w, format, left, right)
+}
+
+// write draws panels side by side.
+func write(w io.Writer, format Format, panels ...*plot.Plot) error {
 	var canvas vg.CanvasWriterTo = vgsvg.New(width, height)
 	if format == PNG {
 		canvas = vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(width, height), vgimg.UseDPI(144))}
@@ -89,10 +99,11 @@ func (r Run) Write(w io.Writer, format Format) error {
 	whole := draw.New(canvas)
 	whole.SetColor(color.White)
 	whole.Fill(whole.Path())
-	tiles := draw.Tiles{Rows: 1, Cols: 2, PadX: 2 * margin, PadTop: margin, PadBottom: margin, PadLeft: margin, PadRight: margin}
-	left.Draw(tiles.At(whole, 0, 0))
-	right.Draw(tiles.At(whole, 1, 0))
-	_, err = canvas.WriteTo(w)
+	tiles := draw.Tiles{Rows: 1, Cols: len(panels), PadX: 2 * margin, PadTop: margin, PadBottom: margin, PadLeft: margin, PadRight: margin}
+	for i, p := range panels {
+		p.Draw(tiles.At(whole, i, 0))
+	}
+	_, err := canvas.WriteTo(w)
 	return err
 }
 
