@@ -120,6 +120,11 @@ func TestTimescalesOfTheFamilies(t *testing.T) {
 	}
 }
 
+func TestAllTimescales(t *testing.T) {
+	w := together(must(family.Make("tandem", 25, 1))(t), together(family.Cycle(3), flicker(100)))
+	checkModes(t, w, continuous, markov.Spectrum{Count: size(w) - 1, Vectors: true})
+}
+
 func TestTimescalesOfAQueueWithADrift(t *testing.T) {
 	const n, up, down = 400, 1.0, 4.0
 	w := birthDeath(n, func(int) (float64, float64) { return up, down })

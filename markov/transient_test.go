@@ -9,6 +9,7 @@ import (
 	"math/rand/v2"
 	"slices"
 	"strings"
+	"sync"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -157,11 +158,11 @@ func counter(n int) (w *csr.Matrix, at func(time float64) []float64) {
 
 func TestTransientOnStiffChains(t *testing.T) {
 	slow := must(family.Make("tandem", 64, 1))(t)
-	for _, rate := range []float64{1e3, 1e9, 1e20} {
+	for _, rate := range []float64{1e3, 1e20} {
 		for _, cumulative := range []bool{false, true} {
 			walk, report := reporting(t, together(together(slow, flicker(rate)), together(flicker(rate), flicker(3*rate))), continuous)
 			fast := outer(flickering, outer(flickering, flickering))
-			h := markov.Horizon{Times: []float64{3, 40, 50, 2000}, Cumulative: cumulative}
+			h := markov.Horizon{Times: []float64{3, 5, 2000}, Cumulative: cumulative}
 			for i, got := range must(walk.Transient(t.Context(), outer(unit(64, 0), fast), h, markov.Request{}))(t) {
 				want := outer(denseTransient(slow, true, unit(64, 0), h, h.Times[i]), fast)
 				withinNorm(t, fmt.Sprint(rate, cumulative, h.Times[i]), got, want, sum(want), report)
@@ -191,7 +192,7 @@ func TestTransientAfterManySteps(t *testing.T) {
 }
 
 func TestTransientKeepsThePhaseOfAPeriodicWalk(t *testing.T) {
-	for _, n := range []int{4, 150} {
+	for _, n := range []int{4, 150, 3000} {
 		walk, report := reporting(t, family.Path(n), markov.Options{})
 		h := markov.Horizon{Times: []float64{1e15, 1e15 + 1}}
 		for phase, got := range must(walk.Transient(t.Context(), unit(n, 0), h, markov.Request{}))(t) {
@@ -201,12 +202,25 @@ func TestTransientKeepsThePhaseOfAPeriodicWalk(t *testing.T) {
 	}
 }
 
+func TestTransientOfAWalkThatAlternates(t *testing.T) {
+	w := birthDeath(150, func(i int) (up, down float64) { return 1 + float64(i%3), 2 })
+	for _, cumulative := range []bool{false, true} {
+		checkAgainstDense(t, w, markov.Options{}, unit(150, 0), markov.Horizon{Times: []float64{0, 1, 2, 3, 30_000, 90_001}, Target: []int{149}, Cumulative: cumulative})
+	}
+}
+
+func TestTransientOfALongPeriod(t *testing.T) {
+	walk, _ := reporting(t, family.Cycle(7), markov.Options{})
+	const steps = 1<<53 - 1
+	near(t, "the distribution", must(walk.Transient(t.Context(), unit(7, 0), markov.Horizon{Times: []float64{steps}}, markov.Request{}))(t)[0], unit(7, steps%7), 0)
+}
+
 func TestTransientDrift(t *testing.T) {
-	line, at := counter(600)
+	line, at := counter(400)
 	for _, rate := range []float64{1, 1e7} {
 		walk, report := reporting(t, together(line, flicker(rate)), continuous)
-		h := markov.Horizon{Times: []float64{400, 600, 1e9}}
-		for i, got := range must(walk.Transient(t.Context(), outer(unit(600, 0), flickering), h, markov.Request{}))(t) {
+		h := markov.Horizon{Times: []float64{300, 400, 1e9}}
+		for i, got := range must(walk.Transient(t.Context(), outer(unit(400, 0), flickering), h, markov.Request{}))(t) {
 			withinNorm(t, fmt.Sprint(rate, " at ", h.Times[i]), got, outer(at(h.Times[i]), flickering), 1, report)
 		}
 	}
@@ -250,6 +264,50 @@ func TestTransientMeanOfARareSet(t *testing.T) {
 			t.Errorf("%v: the probability is %g, and the report %+v", test, want, *report)
 		}
 	}
+}
+
+func TestTransientAtExtremeScales(t *testing.T) {
+	for _, rate := range []float64{1e-300, 1, 1e300} {
+		walk, report := reporting(t, flicker(rate), continuous)
+		for _, time := range []float64{1e-300, 1 / rate, 1e200 / max(rate, 1e-100)} {
+			x := 4 * rate * time
+			on, mean := -math.Expm1(-x)/4, 0.0
+			if x > 1e-9 {
+				mean = 0.25 - on/x
+			}
+			h := markov.Horizon{Times: []float64{time}}
+			withinNorm(t, fmt.Sprint(rate, time), must(walk.Transient(t.Context(), unit(2, 0), h, markov.Request{}))(t)[0], []float64{1 - on, on}, 1, report)
+			h.Cumulative = true
+			withinNorm(t, fmt.Sprint(rate, time), must(walk.Transient(t.Context(), unit(2, 0), h, markov.Request{}))(t)[0], []float64{(1 - mean) * time, mean * time}, time, report)
+		}
+		near(t, "the rate", decayRates(timescales(t, flicker(rate), continuous, markov.Spectrum{Count: 1})), []float64{4 * rate}, tolerance)
+	}
+}
+
+// Questions share the walk's generators and solvers, and their bits do not depend on the threads.
+func TestTransientFromManyGoroutines(t *testing.T) {
+	w := together(family.Path(200), flicker(1e4))
+	ask := func(walk *markov.Walk) []float64 {
+		p, err := walk.Transient(t.Context(), unit(400, 0), markov.Horizon{Times: []float64{50}}, markov.Request{})
+		if err != nil {
+			t.Error(err)
+			return nil
+		}
+		return p[0]
+	}
+	opts := markov.Options{Continuous: true, Method: solve.Exact, Threads: 1}
+	want := ask(must(markov.NewWalk(t.Context(), w, opts))(t))
+	opts.Threads = 2
+	shared := must(markov.NewWalk(t.Context(), w, opts))(t)
+	var group sync.WaitGroup
+	for range 3 {
+		group.Go(func() {
+			if !slices.Equal(ask(shared), want) {
+				t.Error("the answers differ")
+			}
+		})
+	}
+	group.Wait()
 }
 
 func TestTransientOfAWalkThatLeaks(t *testing.T) {

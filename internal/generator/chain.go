@@ -36,6 +36,7 @@ type Chain struct {
 	terms float64
 
 	step    work.Lazy[dilap.Matrix]
+	doubled work.Lazy[Chain]
 	mu      sync.Mutex
 	shifted []*shiftedSolver // the latest last
 }

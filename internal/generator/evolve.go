@@ -5,12 +5,11 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/dilap/dilap/csr"
 	"github.com/dilap/dilap/internal/base/mem"
 	"github.com/dilap/dilap/internal/base/vec"
 	"github.com/dilap/dilap/internal/krylov"
+	"github.com/dilap/dilap/solve"
 )
 
 // Question asks where a chain without leaks is at some times.
@@ -38,11 +37,14 @@ type Answer struct {
 	Norm, Sum Accuracy
 }
 
-// smoothing counts the products that come before the first Krylov step.
-const smoothing = 1200
-
-// leastSum is the size, beside the largest value, below which a sum counts as having underflowed.
-const leastSum = 1e-270
+const (
+	// smoothing counts the products that come before the first Krylov step.
+	smoothing = 1200
+	// mostProducts is more than could be waited for, or rounded away.
+	mostProducts = 1e12
+	// leastSum is the size, beside the largest value, below which a sum counts as having underflowed.
+	leastSum = 1e-270
+)
 
 // errorBudget adds up the errors on the way to a time. Since the walk conserves mass, none grows.
 type errorBudget struct {
@@ -61,6 +63,7 @@ type evolution struct {
 	*Chain
 	*Call
 	times    []float64 // those not yet answered
+	asked    []float64 // the same, in the caller's unit
 	now, end float64
 	p, spent []float64 // spent is nil unless the question is cumulative
 	// value is the question's over its largest magnitude, top.
@@ -97,29 +100,20 @@ func (g *Chain) Evolve(c *Call, q Question) (Answer, error) {
 	if err := c.fits(vectors * float64(g.n)); err != nil {
 		return Answer{}, err
 	}
-	c.Stats.Used = "products"
+	if c.Stats.Used = "products"; g.suitsTwoSteps(c, end) {
+		return g.evolveInPairs(c, q)
+	}
+	return g.evolve(c, q)
+}
+
+func (g *Chain) evolve(c *Call, q Question) (Answer, error) {
 	e := g.newEvolution(c, q, 1)
 	if err := e.run(); err != nil {
 		return Answer{}, err
 	}
-	// A sum that came out smaller than expected needs another pass. Only the ways that never subtract
-	// find one far below rounding, so they get it unless they cost much more.
-	if first := e; !first.settled() {
-		e = g.newEvolution(c, q, max(first.least/2, leastSum))
-		const trifle = 2e9
-		products, squaring := e.productsCost(e.end), e.squaringCost()
-		var err error
-		switch {
-		case min(products, squaring) > max(10*c.cost, trifle):
-			err = e.run()
-		case products <= squaring:
-			err = e.multiply(e.end)
-		default:
-			err = e.square()
-		}
-		if err != nil {
-			return Answer{}, err
-		}
+	e, err := e.improve(q)
+	if err != nil {
+		return Answer{}, err
 	}
 	judge := func(part float64, unproved bool) Accuracy {
 		if bound := part + e.worst.proved; !unproved && bound <= c.Options.Tolerance {
@@ -132,7 +126,7 @@ func (g *Chain) Evolve(c *Call, q Question) (Answer, error) {
 }
 
 func (g *Chain) newEvolution(c *Call, q Question, scale float64) *evolution {
-	e := &evolution{Chain: g, Call: c, times: slices.Clone(q.Times), p: mem.Clone(q.Start), scale: scale, least: 1}
+	e := &evolution{Chain: g, Call: c, times: slices.Clone(q.Times), asked: q.Times, p: mem.Clone(q.Start), scale: scale, least: 1}
 	e.errors = errorBudget{proved: 8 * vec.Epsilon, likely: vec.Epsilon} // of the start, and of a sum
 	vec.Shifted(e.times, e.times, g.unit)
 	if e.end = e.times[len(e.times)-1]; q.Cumulative {
@@ -144,16 +138,39 @@ func (g *Chain) newEvolution(c *Call, q Question, scale float64) *evolution {
 			e.value[v] /= max(e.top, math.SmallestNonzeroFloat64)
 		}
 	}
-	for len(e.times) > 0 && (e.times[0] == 0 || g.fastest == 0) {
-		if e.spent != nil {
-			floats.ScaleTo(e.spent, e.times[0], e.p)
-		}
-		e.emit(e.p, e.spent, e.errors)
+	for len(e.times) > 0 && e.times[0]*g.fastest < negligible { // nothing has moved yet
+		e.times[0] = 1 // so that the start is its own mean over the time
+		e.emit(e.p, e.p, e.errors)
 	}
 	return e
 }
 
-func (e *evolution) settled() bool { return e.worst.sum <= e.Options.Tolerance }
+// improve returns a second pass if the first has missed the tolerance, and one could do better. Only the
+// ways that never subtract find a sum far below rounding, so they get it unless they cost much more.
+func (e *evolution) improve(q Question) (*evolution, error) {
+	const trifle = 2e9
+	tolerance, affordable := e.Options.Tolerance, max(10*e.cost, trifle)
+	if max(e.worst.norm, e.worst.sum)+e.worst.likely <= tolerance {
+		return e, nil
+	}
+	again := e.newEvolution(e.Call, q, max(e.least/2, leastSum))
+	if len(again.times) == 0 {
+		return e, nil
+	}
+	products, squaring := again.productsCost(e.end), again.squaringCost()
+	if products/e.productCost()*vec.Epsilon > tolerance/2 { // their rounding adds up
+		products = math.Inf(1)
+	}
+	switch {
+	case products <= min(squaring, affordable):
+		return again, again.multiply(e.end)
+	case squaring <= affordable:
+		return again, again.square()
+	case e.worst.sum > max(tolerance, 2*e.worst.norm): // the sum is smaller than was expected
+		return again, again.run()
+	}
+	return e, nil
+}
 
 // within returns the times up to a given one that are not yet answered.
 func (e *evolution) within(until float64) []float64 {
@@ -197,6 +214,9 @@ func (e *evolution) run() error {
 			if e.squaringCost() <= e.productsCost(until) {
 				return e.square()
 			}
+			if until-e.now > mostProducts {
+				return &solve.ConvergenceError{Result: e.Result, Tolerance: e.Options.Tolerance, Floor: true}
+			}
 			if err := e.multiply(until); err != nil {
 				return err
 			}
@@ -208,21 +228,20 @@ func (e *evolution) run() error {
 
 // emit answers for the next time.
 func (e *evolution) emit(p, spent []float64, errors errorBudget) {
-	x, mass, unit := p, 1.0, 0
-	if spent != nil {
-		x, mass, unit = spent, e.times[0], -e.unit
+	x, mass, total := p, 1.0, 1.0
+	if e.spent != nil {
+		x, mass, total = spent, e.times[0], e.asked[0]
 	}
-	e.times = e.times[1:]
+	e.times, e.asked = e.times[1:], e.asked[1:]
 	if e.value == nil {
 		shown := mem.Make[float64](e.n)
 		for v := range shown {
-			shown[v] = min(x[v], mass)
+			shown[v] = min(x[v]/mass, 1) * total
 		}
-		vec.Shifted(shown, shown, unit)
 		e.answer.Vectors, errors.sum = append(e.answer.Vectors, shown), 0
 	} else {
 		sum, size := weigh(e.value, x)
-		e.answer.Sums = append(e.answer.Sums, e.top*math.Ldexp(max(-mass, min(sum, mass)), unit))
+		e.answer.Sums = append(e.answer.Sums, max(-1, min(sum/mass, 1))*total*e.top)
 		if errors.sum > 0 && e.top > 0 {
 			e.least = min(e.least, size/mass)
 			errors.sum /= max(size/mass, leastSum)

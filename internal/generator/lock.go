@@ -17,6 +17,9 @@ import (
 // The images B Q come from new solves, so the residuals do not rest on the iteration's own account.
 func (s *search) lock(ritz *krylov.Schur, fresh int, vectors bool) error {
 	s.locked = append(s.locked, s.basis.SchurVectors(s.Call.Call, ritz, fresh)...)
+	for i := range fresh {
+		s.second = append(s.second, ritz.Whole(i) > i)
+	}
 	q := s.locked[s.closed*s.n:]
 	for at := len(s.images); at < len(q); at += s.n {
 		s.images = slices.Grow(s.images, s.n)[:at+s.n]
@@ -41,6 +44,9 @@ func (s *search) lock(ritz *krylov.Schur, fresh int, vectors bool) error {
 	eigen.VectorsTo(&right)
 	outer := ritz.Condition(fresh)
 	for k, theta := range eigen.Values(nil) {
+		if err := s.Ctx.Err(); err != nil {
+			return err
+		}
 		if imag(theta) < 0 {
 			continue // it comes with its conjugate
 		}
@@ -49,7 +55,7 @@ func (s *search) lock(ritz *krylov.Schur, fresh int, vectors bool) error {
 			z := right.At(i, k)
 			re[all-fresh+i], im[all-fresh+i], overlap = real(z), imag(z), overlap+cmplx.Conj(left.At(i, k))*z
 		}
-		complete(t, theta, re, im, all-fresh, s.Options.Tolerance)
+		s.complete(t, theta, re, im, all-fresh)
 		condition := outer / cmplx.Abs(overlap)
 		// Rounding may split a repeated real eigenvalue into a pair. Each part of its vector is then a mode.
 		if imag(theta) > 0 && imag(theta) <= s.attained*real(theta) {
@@ -68,32 +74,31 @@ func (s *search) lock(ritz *krylov.Schur, fresh int, vectors bool) error {
 	return nil
 }
 
-// complete fills in the first coordinates of an eigenvector of the block triangular t, from the rest.
-// It solves (θ − T₁₁) x₁ = T₁₂ x₂ by damped least squares, since θ may be a value of T₁₁ as well.
-func complete(t *mat.Dense, theta complex128, re, im []float64, first int, damping float64) {
-	if first == 0 {
-		return
+// complete fills in the first coordinates of an eigenvector of the block triangular t, by substitution
+// from the rest. Each division is damped, since θ may be one of the earlier eigenvalues too.
+func (s *search) complete(t *mat.Dense, theta complex128, re, im []float64, first int) {
+	damping := max(s.Options.Tolerance, finest) * cmplx.Abs(theta)
+	entry := func(i, j int) complex128 { return complex(t.At(i, j), 0) }
+	fed := func(i int) complex128 {
+		return complex(floats.Dot(t.RawRowView(i), re), floats.Dot(t.RawRowView(i), im))
 	}
-	system, rhs := mat.NewDense(4*first, 2*first, nil), mat.NewVecDense(4*first, nil)
-	for i := range first {
-		row := t.RawRowView(i)
-		for j, value := range row[:first] {
-			system.Set(i, j, -value)
-			system.Set(first+i, first+j, -value)
-		}
-		for _, k := range []int{i, first + i} {
-			system.Set(k, k, real(theta)-row[i])
-			system.Set(2*first+k, k, max(damping, finest)*cmplx.Abs(theta))
-		}
-		system.Set(i, first+i, -imag(theta))
-		system.Set(first+i, i, imag(theta))
-		rhs.SetVec(i, floats.Dot(row, re))
-		rhs.SetVec(first+i, floats.Dot(row, im))
+	divide := func(i int, x, by complex128, damping float64) {
+		size := math.Hypot(cmplx.Abs(by), damping)
+		x *= cmplx.Conj(by) / complex(size, 0) / complex(size, 0)
+		re[i], im[i] = real(x), imag(x)
 	}
-	x := mat.NewVecDense(2*first, nil)
-	_ = x.SolveVec(system, rhs) // a poor solution shows in the mode's residual
-	copy(re, x.RawVector().Data[:first])
-	copy(im, x.RawVector().Data[first:])
+	for j := first - 1; j >= 0; j-- {
+		if !s.second[j] {
+			divide(j, fed(j), theta-entry(j, j), damping)
+			continue
+		}
+		i := j - 1
+		a, b, c, d, upper, lower := theta-entry(i, i), entry(i, j), entry(j, i), theta-entry(j, j), fed(i), fed(j)
+		size := damping + cmplx.Abs(a) + cmplx.Abs(b) + cmplx.Abs(c) + cmplx.Abs(d)
+		divide(i, d*upper+b*lower, a*d-b*c, damping*size)
+		divide(j, c*upper+a*lower, a*d-b*c, damping*size)
+		j--
+	}
 }
 
 // mode checks the eigenpair with the given coordinates in the locked basis.
@@ -112,7 +117,7 @@ func (s *search) mode(theta complex128, re, im []float64, condition float64, vec
 	size := cmplx.Abs(theta)
 	m := Mode{Rate: complex(s.resolvent.shift, 0) * (1 - theta) / theta}
 	m.Residual = math.Hypot(s.Norm(bx), s.Norm(by)) / math.Hypot(s.Norm(x), s.Norm(y)) / size
-	// The solves' errors are relative to each entry, or to the vector, and move no eigenvalue as far as a general error would.
+	// The solves' errors perturb the rates, to which an eigenvalue is far less sensitive than to a general error.
 	m.Error = (condition*max(m.Residual, finest/100) + s.noise(theta)/size) / cmplx.Abs(1-theta)
 	if vectors {
 		if m.Real = floats.MulTo(x, x, s.scale); imag(theta) != 0 {

@@ -58,6 +58,7 @@ type search struct {
 	// for as long as the shift stays.
 	locked, images []float64
 	closed         int
+	second         []bool // of each vector of that basis, whether it completes a conjugate pair
 	resolvent      *resolvent
 	// attained is the residual that the iteration aims for.
 	attained float64
@@ -90,7 +91,7 @@ func (g *Chain) Modes(c *Call, count int, vectors bool) ([]Mode, error) {
 	// A sensitive eigenvalue may be further off than its condition in the projection says. A search
 	// with other shifts and starts then errs differently, which shows it.
 	if slices.ContainsFunc(modes, func(m Mode) bool { return m.Error > c.Options.Tolerance }) {
-		s.locked, s.images, s.modes, s.applied = s.locked[:s.closed*g.n], nil, nil, 0
+		s.locked, s.images, s.second, s.modes, s.applied = s.locked[:s.closed*g.n], nil, nil, nil, 0
 		if err := s.run(powerOfTwo(cmplx.Abs(modes[0].Rate)/shiftRatio*3), false); err != nil {
 			return nil, err
 		}
@@ -190,7 +191,8 @@ func (s *search) round(vectors bool) (next float64, err error) {
 	s.basis.Start(s.Call.Call, start, s.locked)
 	shift, wanted := s.resolvent.shift, max(s.count-len(s.modes), 1)
 	limit := cmp.Or(s.Options.MaxIterations, solve.DefaultMaxIterations) + 20*s.count
-	for first, residual := true, 1.0; s.applied < limit; first = false {
+	residual := 1.0
+	for first := true; s.applied < limit; first = false {
 		for more := max(8*vec.Bit(first), 3+s.basis.Len/8); more > 0 && !s.basis.Full(); more-- {
 			if err := s.basis.Extend(s.Call.Call, s.apply); err != nil {
 				return 0, err
@@ -219,7 +221,8 @@ func (s *search) round(vectors bool) (next float64, err error) {
 		for i, r := range ritz.Residuals[:within] {
 			residual = max(residual, r/cmplx.Abs(ritz.Values[i]))
 		}
-		s.progress(min(float64(len(s.modes))/float64(s.count), 1), residual)
+		converged := min(max(math.Log(residual)/math.Log(s.attained), 0), 1)
+		s.progress(min((float64(len(s.modes))+converged*float64(within))/float64(s.count), 1), residual)
 		if residual <= s.attained {
 			return shift, s.lock(ritz, within, vectors)
 		}
@@ -227,7 +230,7 @@ func (s *search) round(vectors bool) (next float64, err error) {
 			s.basis.Restart(s.Call.Call, ritz, ritz.Whole((within+m)/2-1))
 		}
 	}
-	return 0, &solve.ConvergenceError{Result: s.Result, Tolerance: s.Options.Tolerance}
+	return 0, &solve.ConvergenceError{Result: solve.Result{Iterations: s.applied, Residual: residual, BackwardError: residual}, Tolerance: s.attained}
 }
 
 // beyond reports whether the nearest Ritz value of a round is surely no nearer than the modes wanted.

@@ -87,36 +87,41 @@ func (s *Schur) Condition(k int) float64 {
 	if k == m {
 		return 1
 	}
-	// T₁₁ X − X T₂₂ = T₁₂, by one or two rows of X at a time, from the last.
-	rest, x := m-k, mat.NewDense(k, m-k, nil)
-	for end := k; end > 0; {
-		first := end - 1 - vec.Bit(s.Whole(end-1) == end)
-		size := (end - first) * rest
-		system, rhs := mat.NewDense(size, size, nil), mat.NewVecDense(size, nil)
-		for row := range size {
-			i, j := first+row/rest, row%rest
-			sum := s.t.At(i, k+j)
-			for l := end; l < k; l++ {
-				sum -= s.t.At(i, l) * x.At(l, j)
+	// T₁₁ X − X T₂₂ = T₁₂, by blocks of up to 2 × 2, upward and to the right. X takes the place of T₁₂.
+	x := mat.DenseCopyOf(s.t)
+	for bottom := k; bottom > 0; {
+		top := bottom - 1 - vec.Bit(s.Whole(bottom-1) == bottom)
+		for left := k; left < m; left = s.Whole(left + 1) {
+			width := s.Whole(left+1) - left
+			size := (bottom - top) * width
+			system, rhs := mat.NewDense(size, size, nil), mat.NewVecDense(size, nil)
+			for row := range size {
+				i, j := top+row/width, left+row%width
+				sum := s.t.At(i, j)
+				for l := bottom; l < k; l++ {
+					sum -= s.t.At(i, l) * x.At(l, j)
+				}
+				for l := k; l < left; l++ {
+					sum += x.At(i, l) * s.t.At(l, j)
+				}
+				rhs.SetVec(row, sum)
+				for column := range size {
+					u, v := top+column/width, left+column%width
+					system.Set(row, column, s.t.At(i, u)*float64(vec.Bit(v == j))-s.t.At(v, j)*float64(vec.Bit(u == i)))
+				}
+				// A repeated value on both sides of the cut is harmless unless T couples the two.
+				system.Set(row, row, system.At(row, row)+1e-8*cmplx.Abs(s.Values[i]))
 			}
-			rhs.SetVec(row, sum)
-			for l := range rest {
-				system.Set(row, row-j+l, -s.t.At(k+l, k+j))
+			if rhs.SolveVec(system, rhs) != nil {
+				return 1 / vec.Epsilon
 			}
-			for l := first; l < end; l++ {
-				column := (l-first)*rest + j
-				system.Set(row, column, system.At(row, column)+s.t.At(i, l))
+			for row := range size {
+				x.Set(top+row/width, left+row%width, rhs.AtVec(row))
 			}
-			// A repeated value on both sides of the cut is harmless unless T couples the two.
-			system.Set(row, row, system.At(row, row)+1e-8*cmplx.Abs(s.Values[i]))
 		}
-		if rhs.SolveVec(system, rhs) != nil {
-			return 1 / vec.Epsilon
-		}
-		copy(x.RawMatrix().Data[first*rest:], rhs.RawVector().Data)
-		end = first
+		bottom = top
 	}
-	return math.Hypot(1, x.Norm(2))
+	return math.Hypot(1, mat.Norm(x.Slice(0, k, k, m), 2))
 }
 
 // SchurVectors returns the first k columns of V Z, end to end.
