@@ -90,15 +90,13 @@ func TestTimescalesOnRandomGraphs(t *testing.T) {
 			for range n + r.IntN(4*n) {
 				e.add(r.IntN(n), r.IntN(n), math.Pow(10, -2*r.Float64()))
 			}
+			e.add(0, 1, 0.5+r.Float64())
 			for v := range n { // which keeps a defective eigenvalue away from 0
 				e.add(v, v, r.Float64())
 			}
 			w := e.graph(n)
 			classes := must(markov.Classify(t.Context(), w))(t)
 			s := markov.Spectrum{Count: n - len(classes.Closed()), Vectors: classes.Len() == 1}
-			if s.Count == 0 {
-				t.Skip("no vertex moves")
-			}
 			s.Count = 1 + r.IntN(s.Count)
 			checkModes(t, w, opts, s)
 			for _, class := range classes.Closed() {

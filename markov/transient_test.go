@@ -226,6 +226,17 @@ func TestTransientDrift(t *testing.T) {
 	}
 }
 
+// The first step that such a distant time allows is too long for the drift, and must be shortened.
+func TestTransientLongAfterADrift(t *testing.T) {
+	const n = 8000
+	line, _ := counter(n)
+	walk, report := reporting(t, line, continuous)
+	got := must(walk.Transient(t.Context(), unit(n, 0), markov.Horizon{Times: []float64{2e7}, Cumulative: true}, markov.Request{}))(t)
+	want := slices.Repeat([]float64{1}, n)
+	want[n-1] = 2e7 - (n - 1)
+	withinNorm(t, "the time spent", got[0], want, 2e7, report)
+}
+
 // A clock that goes round many times is hidden, in the resolvent, behind slower modes that have died.
 func TestTransientSeesAClockBehindDiffusion(t *testing.T) {
 	const phases, places, time = 400, 16, 40_000
@@ -263,6 +274,19 @@ func TestTransientMeanOfARareSet(t *testing.T) {
 		if nearOne(t, fmt.Sprint(test), got[0], want, tolerance); want > 1e-7 || max(report.ErrorBound, report.ErrorEstimate) > tolerance {
 			t.Errorf("%v: the probability is %g, and the report %+v", test, want, *report)
 		}
+	}
+}
+
+func TestTransientMeanBelowRoundingSaysSo(t *testing.T) {
+	const stages, places = 31, 100
+	line, _ := counter(stages)
+	w := together(line, birthDeath(places, func(int) (up, down float64) { return 1e9, 1e9 }))
+	walk, report := reporting(t, w, continuous)
+	last := tabulate(size(w), func(v int) float64 { return float64(v / places / (stages - 1)) })
+	got := must(walk.TransientMean(t.Context(), unit(size(w), 0), last, markov.Horizon{Times: []float64{1}}, markov.Request{}))(t)[0]
+	want := sum(tabulate(20, func(k int) float64 { return 1 / math.E / math.Gamma(float64(stages+k)) }))
+	if got < 0 || got > tolerance || math.Abs(got/want-1) > tolerance && report.ErrorEstimate != 1 {
+		t.Errorf("got %g, want %g, with the report %+v", got, want, *report)
 	}
 }
 

@@ -42,6 +42,12 @@ var releasedRuns = []string{
 	"info examples/ruin.txt --classes",
 	"sparsify grid.mtx --eps 0.5 -o sparse.mtx",
 	"schur grid.mtx --keep 1,20,381,400 --eps 0.5 -o schur.mtx",
+	"transient examples/ruin.txt --start 2 --time 1,2",
+	"transient examples/ruin.txt --start 2 --time 1e12 --cumulative --sum-over 4",
+	"timescales examples/town.csv --count 2",
+	"flux examples/town.csv --from station --to mill",
+	"stationary examples/town.csv --mean examples/supply.txt",
+	"visits examples/ruin.txt --start 2 --sum-over 1,2",
 }
 
 // surface lists what a script can depend on, one fact a line.

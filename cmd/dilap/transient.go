@@ -112,7 +112,7 @@ func (f *transientFlags) run(j *job, opts markov.Options) error {
 		sums, err := walk.TransientMean(j.ctx, start, sum.weights, h, markov.Request{})
 		if answered(sums, err) {
 			j.remark = j.record.accuracy("the relative error")
-			j.warnOfEstimate("rounding kept the sum from settling")
+			j.warnOfEstimate("a sum is too small to settle above rounding")
 			j.list([]string{"time", sum.title(title)}, len(sums), func(i int) []string { return []string{timeCell(h.Times[i]), numberCell(sums[i])} })
 			j.picture = chart.Curve{Title: j.cmd.CommandPath(), Label: sum.title(title), Times: h.Times, Values: sums}
 		}
@@ -133,7 +133,11 @@ func (j *job) prepared(opts markov.Options, ask func(*csr.Matrix, *markov.Walk) 
 
 // warnOfEstimate speaks up where an answer stands although its error may be above the tolerance.
 func (j *job) warnOfEstimate(cause string) {
-	if e := j.record.ErrorEstimate; e != nil && *e > j.record.Tolerance {
+	switch e := j.record.ErrorEstimate; {
+	case e == nil || *e <= j.record.Tolerance:
+	case *e > 0.1:
+		say(j.bar, "warning: %s: it may have no correct digit", cause)
+	default:
 		say(j.bar, "warning: %s: the relative error may be %.2g", cause, *e)
 	}
 }

@@ -119,7 +119,7 @@ func (g *Chain) evolve(c *Call, q Question) (Answer, error) {
 		if bound := part + e.worst.proved; !unproved && bound <= c.Options.Tolerance {
 			return Accuracy{bound, true}
 		}
-		return Accuracy{part + e.worst.likely, false}
+		return Accuracy{min(part+e.worst.likely, 1), false}
 	}
 	e.answer.Norm, e.answer.Sum = judge(e.worst.norm, e.normUnproved), judge(e.worst.sum, e.sumUnproved)
 	return e.answer, nil
@@ -183,7 +183,9 @@ func (e *evolution) run() error {
 	// Until one has been taken, a step is expected to cost some 25 solves of 100 products each.
 	stepCost, span := 2500*e.productCost()+smallProblemsCost, 0.0
 	for len(e.times) > 0 {
-		span = max(span, e.safeSpan())
+		if !e.drifting {
+			span = max(span, e.safeSpan())
+		}
 		left := e.end - e.now
 		steps := 1 + max(math.Ceil(math.Log(left/span)/math.Log(growth)), 0)
 		products, squaring := e.productsCost(e.end), e.squaringCost()

@@ -12,7 +12,7 @@ import (
 )
 
 // The error of a solve counts only as much as its basis vector does, so the later solves of a step
-// may be rougher (Simoncini and Szyld).
+// may be rougher.
 //
 // The residual of a plain solve is misplaced mass. What it does to the sum over a rare set is not told
 // by its norm, but by its product with the solution of the adjoint system. Iterative refinement brings

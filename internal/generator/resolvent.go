@@ -129,7 +129,9 @@ func (b *resolvent) solve(x, rhs []float64, req solve.Request) (result solve.Res
 		return err
 	})
 	b.Stats = b.solver.Stats()
-	const entryBytes, overhead = 12, 4 // the latter in products
+	// Besides its iterations, a solve costs a few products, and a call for each component.
+	const entryBytes, overhead, componentCost = 12, 4, 1000
+	b.cost += componentCost * float64(b.Stats.Components)
 	b.cost += float64(result.Iterations)*float64(b.Stats.ChainBytes)/entryBytes + float64(result.Iterations+overhead)*b.chain.productCost()
 	b.record(began, result)
 	if missed, ok := errors.AsType[*solve.ConvergenceError](err); ok {
