@@ -49,7 +49,7 @@ func run(id uint64, size int) *trial {
 		lo, hi = denseLimit, max(size, denseLimit)
 	}
 	t.graph = t.draw(int(float64(lo)*math.Pow(float64(hi)/float64(lo), t.Float64())), 1+t.IntN(4))
-	t.opts = solve.Options{Method: pick(t.composer, solve.Auto, solve.Auto, solve.Chain, solve.Exact, solve.ILU), Seed: id, Threads: 1 + t.IntN(2), Lazy: t.IntN(2) == 0}
+	t.opts = solve.Options{Method: pick(t.composer, solve.Auto, solve.Auto, solve.Chain, solve.Exact, solve.ILU, solve.Multilevel), Seed: id, Threads: 1 + t.IntN(2), Lazy: t.IntN(2) == 0}
 	if t.opts.Method == solve.Exact && t.n > exactLimit {
 		t.opts.Method = solve.Auto
 	} else if t.opts.Method == solve.Chain && t.n < paperLimit && t.IntN(3) == 0 {
@@ -59,12 +59,15 @@ func run(id uint64, size int) *trial {
 		t.opts.MaxIterations = 1000 // its default lets a hopeless case run for many minutes
 	}
 	t.transpose = t.IntN(2) == 0
-	task := pick(t.composer, "solve", "solve", "project", "grounded", "entrywise", "entrywise", "null", "landscape")
+	task := pick(t.composer, "solve", "solve", "project", "grounded", "entrywise", "entrywise", "null", "landscape", "landscape")
 	if task == "null" && t.reducible {
 		task = "project"
 	}
 	if task == "landscape" {
-		t.landscape()
+		// Half are left by a few exits, for an answer in rows or columns behind the same barriers.
+		if t.landscape(); t.n <= denseLimit && slices.Max(t.logs)-slices.Min(t.logs) < 400 && t.IntN(2) == 0 {
+			task = "entrywise"
+		}
 	}
 	if task == "landscape" || task == "null" || task == "entrywise" {
 		t.opts.Tolerance, t.opts.AbsTolerance = pick(t.composer, tolerance, tolerance, 1e-2, 1e-5, 1e-10), pick(t.composer, 0, 0, 0, 1e-12)

@@ -212,10 +212,13 @@ func (c composer) reweight(g graph) graph {
 }
 
 func (c composer) shuffle(g graph) graph {
-	name := c.Perm(g.n)
+	g.rename(c.Perm(g.n))
+	return g
+}
+
+func (g *graph) rename(name []int) {
 	for k, e := range g.edges {
 		g.edges[k].From, g.edges[k].To = name[e.From], name[e.To]
 	}
 	g.story = fmt.Sprintf("shuffle(%s)", g.story)
-	return g
 }

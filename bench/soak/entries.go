@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -12,7 +13,7 @@ import (
 	"github.com/dilap/dilap/solve"
 )
 
-// landscape replaces the graph by one with a steep drift or deep wells, whose null vector is known.
+// landscape replaces the graph by one with a steep drift, two deep wells or many, whose null vector is known.
 func (t *trial) landscape() {
 	dimensions := 1 + t.IntN(3)
 	side := max(3, int(math.Round(math.Pow(float64(t.n), 1/float64(dimensions)))))
@@ -22,11 +23,41 @@ func (t *trial) landscape() {
 	}
 	rise := math.Pow(10, 2*t.Float64()-1.3)
 	name, height := "slope", family.Slope(rise)
-	if t.IntN(2) == 0 {
+	switch t.IntN(3) {
+	case 0:
 		name, height = "wells", family.Wells(sides[0], rise)
+	case 1:
+		name, height = "hills", family.Hills(4+20*t.Float64(), rise, t.Uint64())
 	}
 	w, log2 := family.Landscape(sides, height)
-	t.graph, t.logs = fromMatrix(w, fmt.Sprintf("%s%v rising by %.2g", name, sides, rise)), family.LogShares(log2)
+	t.graph = fromMatrix(w, fmt.Sprintf("%s%v rising by %.2g", name, sides, rise))
+	if t.IntN(4) == 0 {
+		log2 = t.addHub(log2)
+	}
+	if t.logs = family.LogShares(log2); t.IntN(2) == 0 {
+		t.shuffleLandscape()
+	}
+}
+
+// addHub adds a vertex that exchanges equal flows with half of the others, which leaves their null vector as it is.
+func (t *trial) addHub(log2 []float64) []float64 {
+	own, faint := log2[t.IntN(t.n)], pick(t.composer, 0, 10, 60)
+	for v, log := range log2 {
+		if flow := min(log, own) - float64(faint); math.Abs(log-own) < 500 && (log == own || t.IntN(2) == 0) {
+			t.add(v, t.n, math.Ldexp(1, int(flow-log)))
+			t.add(t.n, v, math.Ldexp(1, int(flow-own)))
+		}
+	}
+	t.n, t.story = t.n+1, fmt.Sprintf("hub%d(%s)", faint, t.story)
+	return append(log2, own)
+}
+
+func (t *trial) shuffleLandscape() {
+	name, logs := t.Perm(t.n), slices.Clone(t.logs)
+	t.rename(name)
+	for v, log := range logs {
+		t.logs[name[v]] = log
+	}
 }
 
 func (t *trial) entrywise() error {
@@ -75,11 +106,14 @@ const (
 )
 
 // allowed returns the relative error that the answer may have: its bound, which must meet the
-// tolerance, or else what an estimate is held to.
+// tolerance, or else what an estimate is held to. Only the tightest tolerance may go without a bound, which the
+// rounding of a wide answer's logarithms can take.
 func (t *trial) allowed() (float64, error) {
 	bound := t.result.EntryBound
 	if t.proved = bound > 0; bound > t.opts.Tolerance {
 		return 0, fmt.Errorf("converged with a bound of %g", bound)
+	} else if !t.proved && t.opts.Tolerance > 1e-10 && t.opts.Method != solve.ILU && t.opts.Method != solve.Paper {
+		return 0, errors.New("converged without a bound")
 	} else if !t.proved {
 		return max(entryTolerance, 10*t.opts.Tolerance), nil
 	}

@@ -58,7 +58,7 @@ func (c *commonFlags) register(root *cobra.Command) {
 	f.Float64Var(&s.AbsTolerance, "abs-tol", 0, "let each entry be off by a further `A`, which saves the work on the far tails")
 	f.IntVar(&s.Threads, "threads", 0, "use at most `N` threads (default all); answers do not depend on it")
 	f.Uint64Var(&s.Seed, "seed", 0, "seed `N` of the random samples")
-	choiceFlag(root, f, &s.Method, "method", "the way to eliminate", solve.Auto, solve.Chain, solve.Paper, solve.Exact, solve.ILU)
+	choiceFlag(root, f, &s.Method, "method", "the way to solve", solve.Auto, solve.Chain, solve.Paper, solve.Exact, solve.ILU, solve.Multilevel)
 	choiceFlag(root, f, &s.Iteration, "iteration", "the outer iteration", solve.BiCGSTAB, solve.GMRES, solve.Richardson)
 	f.IntVar(&s.MaxIterations, "max-iterations", 0, "apply the preconditioner at most `N` times in a solve (default 1000, or 20000 under --method ilu)")
 	f.Var((*size)(&s.MemoryLimit), "memory-limit", "keep set-up within `SIZE`, such as 500MB or 4GiB")

@@ -55,6 +55,7 @@ type report struct {
 
 	Used       *string `json:"used"`
 	Builds     int     `json:"builds"`
+	Cycles     int     `json:"cycles"`
 	Components int     `json:"components"`
 	Levels     int     `json:"levels"`
 	ChainBytes int64   `json:"chain_bytes"`
@@ -85,7 +86,7 @@ type level struct {
 
 var recoveryNames = map[solve.Recovery]string{solve.NoRecovery: "none", solve.UsedGMRES: "gmres", solve.Rebuilt: "rebuilt"}
 
-var wayNames = map[string]string{"exact": "exact elimination", "ilu": "ILU(0)", "jacobi": "Jacobi", "chain": "the chain", "paper": "the paper's chain",
+var wayNames = map[string]string{"exact": "exact elimination", "ilu": "ILU(0)", "jacobi": "Jacobi", "multilevel": "the hierarchy", "chain": "the chain", "paper": "the paper's chain",
 	"products": "products with the matrix", "squaring": "dense squaring"}
 
 func newReport(command string, opts solve.Options) report {
@@ -95,7 +96,7 @@ func newReport(command string, opts solve.Options) report {
 
 func (r *report) setStats(s solve.Stats) {
 	r.table, r.Levels, r.ChainBytes, r.Components = s.Levels, len(s.Levels), s.ChainBytes, s.Components
-	if r.Builds = max(r.Builds, s.Builds); s.Used != "" {
+	if r.Builds, r.Cycles = max(r.Builds, s.Builds), max(r.Cycles, s.Cycles); s.Used != "" {
 		r.Used = &s.Used
 	}
 	r.Chain = r.Chain[:0]

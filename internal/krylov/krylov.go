@@ -15,26 +15,26 @@ type Preconditioner interface {
 	Apply(c work.Call, dst, r []float64)
 }
 
-// Operator is a square matrix.
-type Operator interface {
+// Matrix is a square one, known by its products.
+type Matrix interface {
 	// MulVec sets dst = A·x, at the call's width.
 	MulVec(c work.Call, dst, x []float64)
 	// Residual sets dst = b − A·x. Neither x nor b is dst.
 	Residual(c work.Call, dst, x, b []float64)
 }
 
-// Packed is the Operator of a packed matrix.
+// Packed is a Matrix for the kernels.
 type Packed struct{ Matrix *dilap.Matrix }
 
-// MulVec implements Operator.
+// MulVec implements Matrix.
 func (p Packed) MulVec(c work.Call, dst, x []float64) { c.Run.MulVec(dst, p.Matrix, x) }
 
-// Residual implements Operator.
+// Residual implements Matrix.
 func (p Packed) Residual(c work.Call, dst, x, b []float64) { c.Run.Residual(dst, p.Matrix, x, b) }
 
 // System is a matrix with a right preconditioner.
 type System struct {
-	Matrix Operator // may be nil unless Multiplies says otherwise
+	Matrix Matrix // may be nil unless Multiplies says otherwise
 	By     Preconditioner
 	// Unless they are nil, each row is divided by its Size, of which Weight is the reciprocal.
 	// Residuals are those of the divided rows.

@@ -7,7 +7,7 @@ import (
 
 // Sandwich applies Outer, then Inner to the residual that is left, and then Outer again.
 type Sandwich struct {
-	Matrix       Operator
+	Matrix       Matrix
 	Outer, Inner Preconditioner
 }
 

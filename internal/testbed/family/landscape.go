@@ -2,6 +2,7 @@ package family
 
 import (
 	"math"
+	"math/rand/v2"
 
 	"github.com/dilap/dilap/csr"
 )
@@ -64,6 +65,27 @@ func Slope(rise float64) func(point []int) int {
 func Wells(length int, rise float64) func(point []int) int {
 	return func(point []int) int {
 		return int(rise*float64(min(point[0], length-1-point[0]))) + Slope(0.1)(point[1:])
+	}
+}
+
+// Hills is a height with wells of unequal depths all over the box: a sum of waves along each axis, of
+// about the given length, whose slope is at most the rise.
+func Hills(length, rise float64, seed uint64) func(point []int) int {
+	random := rand.New(rand.NewPCG(seed, 0))
+	var waves [4][2]struct{ number, phase float64 }
+	for axis := range waves {
+		for k := range waves[axis] {
+			waves[axis][k].number, waves[axis][k].phase = 2*math.Pi/length*(0.5+random.Float64()), 2*math.Pi*random.Float64()
+		}
+	}
+	return func(point []int) int {
+		sum := 0.0
+		for axis, x := range point {
+			for _, w := range waves[axis%len(waves)] {
+				sum += math.Cos(w.number*float64(x)+w.phase) / w.number / 2
+			}
+		}
+		return int(math.Floor(rise * sum))
 	}
 }
 

@@ -169,10 +169,10 @@ func (f *Frozen) Unit(p int32) (flow, entry wide.Binary) {
 	return f.top.unit(p), wide.Binary{M: 1, E: f.top.power[p]}
 }
 
-// MulVec implements krylov.Operator.
+// MulVec implements krylov.Matrix.
 func (f *Frozen) MulVec(_ work.Call, dst, x []float64) { f.top.rows.Excess(dst, x) }
 
-// Residual implements krylov.Operator.
+// Residual implements krylov.Matrix.
 func (f *Frozen) Residual(_ work.Call, dst, x, b []float64) { f.top.rows.Residual(dst, x, b) }
 
 // Apply implements krylov.Preconditioner.
