@@ -151,12 +151,17 @@ func (f *finish) correct(c work.Call, frozen *multilevel.Frozen, rough bool) (do
 		r[p], weight[p] = change[v], 1/frozen.X[p]
 	}
 	done.before = c.Norm(r)
-	reduction := max(f.imbalance/done.before, deepestReduction)
-	if rough {
-		reduction = math.Sqrt(reduction)
+	if done.before <= f.imbalance {
+		done.after = done.before
+		return done
 	}
+	aim := max(f.imbalance, deepestReduction*done.before)
+	if rough {
+		aim = math.Sqrt(aim * done.before)
+	}
+	reduction := aim / done.before
 	w := krylov.Watch{
-		Goal: vec.Each(reduction * done.before), Limit: f.Limit - f.Applied, Patience: 2 * grace, Horizon: horizon, Grace: grace,
+		Goal: vec.Each(aim), Limit: f.Limit - f.Applied, Patience: 2 * grace, Horizon: horizon, Grace: grace,
 		Norm: done.before, Tolerance: min(reduction, 0.1), Before: f.Applied,
 	}
 	system := krylov.System{Matrix: frozen, By: frozen, Size: frozen.X, Weight: weight}
@@ -168,7 +173,7 @@ func (f *finish) correct(c work.Call, frozen *multilevel.Frozen, rough bool) (do
 	}
 	system.Solve(c, krylov.BiCGSTAB, change, r, &w)
 	f.Applied += w.Applied
-	done.after, done.slow = min(c.Norm(r), w.Goal[0]), !w.Done
+	done.after, done.slow = min(c.Norm(r), aim), !w.Done
 
 	c.Run.Scale(change, weight, change)
 	// An entry that falls by many decades cancels down to the round's noise, and is left there.
@@ -185,8 +190,6 @@ func (f *finish) correct(c work.Call, frozen *multilevel.Frozen, rough bool) (do
 		least, most, f.X[v] = min(least, share), max(most, share), f.X[v].Grown(share)
 	}
 	done.far = least <= noise-1 || 1+most > farFactor*(1+least)
-	if f.Balance.Distance = math.Inf(1); w.Applied > 0 {
-		f.change = (most - least) / (1 + least)
-	}
+	f.Balance.Distance, f.change = math.Inf(1), (most-least)/(1+least)
 	return done
 }
