@@ -91,7 +91,10 @@ func run(id uint64, size int) *trial {
 		b, _ := t.times(t.normal())
 		t.fault = t.solve(b, false)
 	}
-	if _, missed := errors.AsType[*solve.ConvergenceError](t.fault); missed && (t.opts.Method == solve.ILU || t.opts.Method == solve.Paper) {
+	// The hierarchy has nothing to fall back on in a solve in norm, but must always find a balance.
+	inNorm := task == "solve" || task == "project" || task == "grounded"
+	mayGiveUp := t.opts.Method == solve.ILU || t.opts.Method == solve.Paper || t.opts.Method == solve.Multilevel && inNorm
+	if _, missed := errors.AsType[*solve.ConvergenceError](t.fault); missed && mayGiveUp {
 		t.fault, t.gaveUp = nil, true
 	}
 	return t

@@ -39,7 +39,7 @@ func main() {
 			recoveries++
 		}
 	}
-	fmt.Printf("%d cases: %d faults, %d at a reported rounding floor, %d given up by a forced ILU or paper method, %d solved after a recovery, %d with a bound that held\n",
+	fmt.Printf("%d cases: %d faults, %d at a reported rounding floor, %d given up by a forced method, %d solved after a recovery, %d with a bound that held\n",
 		*count, faults, floors, gaveUp, recoveries, proved)
 	if faults > 0 {
 		os.Exit(1)

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/dilap/dilap/internal/base/flow"
 	"github.com/dilap/dilap/internal/base/vec"
 	"github.com/dilap/dilap/internal/base/work"
 	"github.com/dilap/dilap/internal/krylov"
@@ -41,6 +42,9 @@ type finish struct {
 	*Balance
 	Goal
 	inner *inner
+	// best is the iterate with the least distance that has fallen short, since later ones may do worse.
+	best  []flow.Number
+	least float64
 
 	move      float64 // that the cycles are to reach before the next round, or +Inf
 	imbalance float64 // the norm that a round aims at
@@ -51,14 +55,17 @@ type finish struct {
 
 // Finish goes on until the distance is proven, or rounding or the limit ends it.
 func (b *Balance) Finish(c work.Call, g Goal) (err error) {
-	f := finish{Balance: b, Goal: g, move: 1, change: math.Inf(1), wells: math.Inf(1)}
+	f := finish{Balance: b, Goal: g, least: math.Inf(1), move: 1, change: math.Inf(1), wells: math.Inf(1)}
 	f.imbalance = g.Distance / distancePerImbalance / math.Sqrt(float64(len(b.X)))
-	least := math.Inf(1)
+	lowest := math.Inf(1)
 	for idle := 0; !(b.Distance <= g.Distance) && idle < idleRounds && b.Applied < g.Limit && err == nil; idle++ {
 		var left float64
-		if left, err = f.round(c); left < least/2 || math.IsInf(left, 1) {
-			least, idle = left, 0
+		if left, err = f.round(c); left < lowest/2 || math.IsInf(left, 1) {
+			lowest, idle = left, 0
 		}
+	}
+	if f.best != nil && f.least < b.Distance {
+		b.X, b.Distance = f.best, f.least
 	}
 	return err
 }
@@ -118,7 +125,13 @@ func (f *finish) round(c work.Call) (float64, error) {
 
 func (f *finish) prove(c work.Call) (proved bool) {
 	f.Balance.Distance = prove.Distance(c.Ctx, &f.Graph.Out, f.X)
-	return f.Balance.Distance <= f.Goal.Distance
+	if f.Balance.Distance <= f.Goal.Distance {
+		return true
+	}
+	if f.Balance.Distance < f.least {
+		f.best, f.least = append(f.best[:0], f.X...), f.Balance.Distance
+	}
+	return false
 }
 
 // tighten follows a proof that fell short at an imbalance. If that was far too small to explain it, the

@@ -21,12 +21,12 @@ func (s *System) Positive(c work.Call, q plan.Question) (a plan.Answer, err erro
 	if s.only != nil {
 		return s.only.positive(c, q)
 	}
-	// The large components share the tolerance, since a walk may pass through them all.
-	large := 0
+	// The components that may iterate share the tolerance, since a walk may pass through them all.
+	sharing := 0
 	for _, b := range s.blocks {
-		large += vec.Bit(b.N > plan.SmallSize)
+		sharing += vec.Bit(b.N > plan.SmallSize || b.Method != plan.Auto && b.Method != plan.Exact)
 	}
-	q.Tolerance, q.Floor.E = 0.9*q.Tolerance/float64(max(large, 1)), q.Floor.E-wide.Of(float64(2*large+1), 0).E
+	q.Tolerance, q.Floor.E = 0.9*q.Tolerance/float64(max(sharing, 1)), q.Floor.E-wide.Of(float64(2*sharing+1), 0).E
 	x, bound, estimate := wide.Zeros(s.N), mem.Make[float64](s.N), mem.Make[float64](s.N)
 	for p, v := range s.vertex {
 		x.Set(p, q.B.At(int(v)))
