@@ -114,9 +114,9 @@ func (t *tree) changes(ctx context.Context, out *flow.Rates, x []flow.Number) (s
 		sum += c[v].magnitude() * wide.Two(int(digitBits*c[v].place-t.weight[v]))
 		c.addAll(t.parent[v], c[v].place, &c[v].sums, 1)
 	}
-	// For each vertex, what the digits leave out: of its own flows, and of every edge across its cut.
-	unseen := 0x1p-72 + 0x1p-94*float64(len(out.Index))
-	return (sum + unseen*float64(len(x))) * slack
+	// What the digits leave out of each edge: of its own flow, and beside each cut that it may cross.
+	unseen := 0x1p-74 + 0x1p-94*float64(len(x))
+	return (sum + unseen*float64(len(out.Index))) * slack
 }
 
 // slack covers the rounding of the bounds themselves.

@@ -19,10 +19,11 @@ import (
 // exact for a nearby graph. No edge across a cut is much heavier than its tree edge, so the changes are
 // small if x is right, and show the error behind a barrier of any depth if it is not.
 //
-// By the matrix-tree theorem an entry of a balance is a sum of products, each with one edge out of every
-// other vertex. So if the relative changes sum to ε, no ratio of two entries changes by more than about 2ε.
+// By the matrix-tree theorem an entry of a balance is a sum of products, none of which has an edge twice.
+// Changing one edge by a factor thus changes every entry by between 1 and that factor, and so any ratio of
+// entries too. The relative changes of all edges add up, to the distance between the two graphs.
 
-// Distance returns that sum of relative changes, or +Inf.
+// Distance returns that from a graph to one which x balances exactly, or +Inf.
 func Distance(ctx context.Context, out *flow.Rates, x []flow.Number) float64 {
 	t := heaviestTree(ctx, out, x)
 	if t == nil {
@@ -37,11 +38,11 @@ func Bound(distance float64) float64 {
 	if !(distance < 0.25) {
 		return math.Inf(1)
 	}
-	return math.Expm1(2 * distance / (1 - distance))
+	return math.Expm1(distance / (1 - distance))
 }
 
 // Within returns a distance whose Bound is no more than the given one.
-func Within(bound float64) float64 { return min(bound, 0.5) / (2 + 4*min(bound, 0.5)) }
+func Within(bound float64) float64 { return min(bound, 0.5) / (1 + 3*min(bound, 0.5)) }
 
 // tree is a rooted spanning tree.
 type tree struct {
