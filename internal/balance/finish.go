@@ -189,6 +189,12 @@ func (f *finish) correct(c work.Call, frozen *multilevel.Frozen, rough bool) (do
 	done.after, done.slow = min(c.Norm(r), aim), !w.Done
 
 	c.Run.Scale(change, weight, change)
+	// The result may be any multiple of the balance, even a negative one.
+	if slices.Min(change)+slices.Max(change) < -2 {
+		for p, share := range change {
+			change[p] = -2 - share
+		}
+	}
 	// An entry that falls by many decades cancels down to the round's noise, and is left there.
 	noise := 1.0 / 16
 	if w.Done {

@@ -37,6 +37,7 @@ type groups struct {
 	supplies []supply
 	flow     []wide.Binary // the sum over the members
 	fair     []float32     // the share that each asks of a partner
+	outside  int32         // or none. A grounded system holds its group at zero, so only what it feeds well may join.
 }
 
 func (g *groups) reset(count, supplies int) {
@@ -71,16 +72,17 @@ func (p *pairer) aggregates(l *level) (count int) {
 	return count
 }
 
-// fromLevel makes each vertex a group. The outside supplies none and has no supplier, and so stays alone.
+// fromLevel makes each vertex a group.
 func (g *groups) fromLevel(l *level) {
 	g.reset(l.n, l.edges)
+	g.outside = l.outside
 	index, value, x, end := l.rows.Index, l.rows.Value, l.x, int32(0)
 	for _, s := range l.rows.Slices {
 		for v := s.Row; v <= s.Row+s.Mask; v++ {
 			begin, inflow, best := end, float32(0), uint32(0)
 			inverse := 1 / x[v]
-			for k := s.Start + v - s.Row; k < s.End && v != l.outside; k += s.Mask + 1 {
-				if u := index[k]; u != v && u != l.outside {
+			for k := s.Start + v - s.Row; k < s.End; k += s.Mask + 1 {
+				if u := index[k]; u != v {
 					share := float32(min(value[k]*x[u]*inverse, 1/slight)) + slight
 					g.supplies[end], inflow, best = supply{u, share}, inflow+share, max(best, math.Float32bits(share))
 					end++
@@ -107,6 +109,9 @@ func (p *pairer) match(strictness float32) int {
 	pair := p.pair
 	for v := range pair {
 		pair[v] = free
+	}
+	if g.outside != none {
+		pair[g.outside], count = 0, 1
 	}
 	for v := len(pair) - 1; v >= 0; v-- {
 		if pair[v] != free {
@@ -145,6 +150,9 @@ func (p *pairer) merge(count int) {
 	m.reset(count, int(g.start[n])+2)
 	p.head, p.next, p.place = mem.Resize(p.head, count), mem.Resize(p.next, n), mem.Zeros(p.place, count)
 	pair, place, out := p.pair, p.place, m.supplies
+	if m.outside = g.outside; g.outside != none {
+		m.outside = pair[g.outside]
+	}
 	for i := range count {
 		p.head[i], m.flow[i], m.fair[i] = none, wide.None, 0
 	}
