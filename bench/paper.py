@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Prints the tables of docs/algorithm.md, and draws the paper's method's time against size.
+"""Prints the tables of docs/paper.md, and draws the paper's method's time against size.
 
 It needs only Go and Python. Every solve has a time limit, and a failure ends the run.
 """

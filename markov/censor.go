@@ -15,6 +15,7 @@ import (
 	"github.com/dilap/dilap/internal/base/wide"
 	"github.com/dilap/dilap/internal/base/work"
 	"github.com/dilap/dilap/internal/plan"
+	"github.com/dilap/dilap/internal/way/exact"
 	"github.com/dilap/dilap/solve"
 )
 
@@ -173,11 +174,11 @@ func (c *censor) eliminate(set []int32, live []bool, solves float64) (*censored,
 	}
 	s, g, eliminated := newCensored(len(set)), f.WideComplement, block.N-len(set)
 	for i := range set {
-		row := s.row(i)
-		row.Set(leakColumn, g.Leak.At(i))
-		row.Set(holdColumn, holds.At(eliminated+i))
+		row := s.Row(i)
+		row.Set(exact.LeakColumn, g.Leak.At(i))
+		row.Set(exact.LoadColumn, holds.At(eliminated+i))
 		for e := g.Start[i]; e < g.Start[i+1]; e++ {
-			row.Set(firstColumn+int(g.Index[e]), g.Weight.At(e))
+			row.Set(exact.FirstColumn+int(g.Index[e]), g.Weight.At(e))
 		}
 	}
 	c.solved(began, solve.Result{Iterations: 1})
@@ -191,7 +192,7 @@ func (c *censor) solveEach(set []int32, live []bool) (*censored, error) {
 	// An excursion ends in a column of the censored graph.
 	column, ends := mem.Make[int32](c.n), c.where(func(v int) bool { return !live[v] })
 	for i, v := range set {
-		column[v], ends[v] = firstColumn+int32(i), true
+		column[v], ends[v] = exact.FirstColumn+int32(i), true
 	}
 	r, err := c.newRegion(func(v int) bool { return !ends[v] })
 	if err != nil {
@@ -201,7 +202,7 @@ func (c *censor) solveEach(set []int32, live []bool) (*censored, error) {
 	a := accuracy{relative: c.opts.tighter(2.5 * float64(len(set)))}
 	s, least := newCensored(len(set)), 1e-280*max(1, slices.Max(c.degree))
 	for i, u := range set {
-		sums, occupied := make([]total, firstColumn+len(set)), r.vector()
+		sums, occupied := make([]total, exact.FirstColumn+len(set)), r.vector()
 		heads, weights := c.out.Row(int(u))
 		for k, v := range heads {
 			if !ends[v] {
@@ -216,9 +217,9 @@ func (c *censor) solveEach(set []int32, live []bool) (*censored, error) {
 			return nil, err
 		}
 		for j, v := range r.vertices {
-			sums[holdColumn].add(occupied[j] * c.hold[v])
+			sums[exact.LoadColumn].add(occupied[j] * c.hold[v])
 		}
-		if notFinite(sums[holdColumn].sum) {
+		if notFinite(sums[exact.LoadColumn].sum) {
 			return nil, errRange
 		}
 		// The structure tells which sums are not 0, and so whether underflow took one.
@@ -240,7 +241,7 @@ func (c *censor) solveEach(set []int32, live []bool) (*censored, error) {
 				}
 			}
 		}
-		row, degree := s.row(i), wide.Of(c.degree[u], 0)
+		row, degree := s.Row(i), wide.Of(c.degree[u], 0)
 		for j, t := range sums {
 			if possible[j] && t.sum < least {
 				if t.sum = least; c.short == nil {
@@ -249,7 +250,7 @@ func (c *censor) solveEach(set []int32, live []bool) (*censored, error) {
 			}
 			row.Set(j, wide.Of(t.sum, 0).Times(degree))
 		}
-		row.Set(holdColumn, row.At(holdColumn).Plus(wide.Of(c.hold[u], 0)))
+		row.Set(exact.LoadColumn, row.At(exact.LoadColumn).Plus(wide.Of(c.hold[u], 0)))
 	}
 	return s, nil
 }

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/dilap/dilap/internal/base/wide"
-	"github.com/dilap/dilap/internal/kernel/dense"
+	"github.com/dilap/dilap/internal/way/exact"
 )
 
 // Watched only while it is in a set, the walk is again a walk: the censored one, whose graph is the
@@ -16,82 +16,32 @@ import (
 // Many pairs share that work. They are split in two, the walk is censored to the vertices of each
 // half, and so on. Sizes shrink geometrically, so all pairs of k vertices take O(k³) operations.
 
-// censored is a dense graph in wide numbers, so that a weight is 0 only where there is no path.
-type censored struct {
-	size, stride int
-	cells        wide.Vector
-}
+// censored is such a walk. The load of each row is its hold.
+type censored struct{ *exact.Dense }
 
-// The columns of a row: these two, and then the weight to each vertex.
-const (
-	leakColumn = iota
-	holdColumn
-	firstColumn
-)
-
-func newCensored(size int) *censored {
-	stride := dense.Padded(firstColumn + size)
-	return &censored{size, stride, wide.Zeros(size * stride)}
-}
-
-func (s *censored) row(i int) wide.Vector { return s.cells.Slice(i*s.stride, (i+1)*s.stride) }
+func newCensored(size int) *censored { return &censored{exact.NewDense(size)} }
 
 // onto censors further, to some vertices in increasing order.
 func (s *censored) onto(ctx context.Context, keep []int32) (*censored, error) {
-	if len(keep) == s.size {
+	if len(keep) == s.Len() {
 		return s, nil
 	}
-	order := slices.Grow(slices.Clone(keep), s.size-len(keep))
-	for v := range int32(s.size) {
+	order := slices.Grow(slices.Clone(keep), s.Len()-len(keep))
+	for v := range int32(s.Len()) {
 		if _, kept := slices.BinarySearch(keep, v); !kept {
 			order = append(order, v)
 		}
 	}
-	// The last vertex goes first. Each row takes in the shares of all that went before it.
-	t := newCensored(s.size)
-	for i := s.size - 1; i >= 0; i-- {
-		if i%16 == 15 && ctx.Err() != nil {
-			return nil, ctx.Err()
-		}
-		from, row := s.row(int(order[i])), t.row(i)
-		row.Set(leakColumn, from.At(leakColumn))
-		row.Set(holdColumn, from.At(holdColumn))
+	t := newCensored(s.Len())
+	for i, u := range order {
+		from, row := s.Row(int(u)), t.Row(i)
+		row.Set(exact.LeakColumn, from.At(exact.LeakColumn))
+		row.Set(exact.LoadColumn, from.At(exact.LoadColumn))
 		for j, v := range order {
-			row.Set(firstColumn+j, from.At(firstColumn+int(v)))
-		}
-		for k := s.size - 1; k > i && k >= len(keep); k-- {
-			if weight := row.At(firstColumn + k); weight.M > 0 {
-				length := dense.Padded(firstColumn + k)
-				dense.AxpyWide(row.Slice(0, length), wide.Of(weight.M, weight.E), t.row(k).Slice(0, length))
-			}
-		}
-		row.Set(firstColumn+i, wide.Zero)
-		row.Slice(firstColumn+max(i, len(keep)), t.stride).Clear()
-		for j, m := range row.M {
-			row.Set(j, wide.Of(m, row.E[j]))
-		}
-		if i >= len(keep) {
-			share(row.Slice(0, firstColumn+i))
+			row.Set(exact.FirstColumn+j, from.At(exact.FirstColumn+int(v)))
 		}
 	}
-	// The kept rows come first, and have zeros beyond the kept columns.
-	t.size = len(keep)
-	return t, nil
-}
-
-// share divides a row by the weight that leaves it. If none does, all that comes there is lost.
-func share(row wide.Vector) {
-	pivot := row.At(leakColumn)
-	for j := firstColumn; j < row.Len(); j++ {
-		pivot = pivot.Plus(row.At(j))
-	}
-	if pivot.M == 0 {
-		row.Set(leakColumn, wide.Of(1, 0))
-		return
-	}
-	for j := range row.Len() {
-		row.Set(j, row.At(j).Over(pivot))
-	}
+	return t, t.Reduce(ctx, len(keep))
 }
 
 // link is a pair of distinct vertices, and its place in the caller's list.
@@ -114,13 +64,13 @@ type pairVisitor func(place int, there, back leg) error
 
 // visit censors to each link, whose ends it renumbers.
 func (s *censored) visit(ctx context.Context, links []link, visit pairVisitor) error {
-	vertices := endsOf(links, s.size)
+	vertices := endsOf(links, s.Len())
 	s, err := s.onto(ctx, vertices)
 	if err != nil {
 		return err
 	}
 	renumber(links, vertices)
-	if s.size > 2 {
+	if s.Len() > 2 {
 		low, high := halve(links)
 		if err := s.visit(ctx, low, visit); err != nil {
 			return err
@@ -128,8 +78,8 @@ func (s *censored) visit(ctx context.Context, links []link, visit pairVisitor) e
 		return s.visit(ctx, high, visit)
 	}
 	from := func(u int32) leg {
-		row := s.row(int(u))
-		return leg{row.At(firstColumn + 1 - int(u)), row.At(leakColumn), row.At(holdColumn)}
+		row := s.Row(int(u))
+		return leg{row.At(exact.FirstColumn + 1 - int(u)), row.At(exact.LeakColumn), row.At(exact.LoadColumn)}
 	}
 	for _, l := range links {
 		if err := visit(l.place, from(l.ends[0]), from(l.ends[1])); err != nil {

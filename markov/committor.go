@@ -53,7 +53,7 @@ func (k *Walk) BackwardCommittor(ctx context.Context, source, target []int, req 
 		// Errors in the reversed weights add up along every path, so no useful bound follows.
 		c.prove(math.Inf(1))
 		forward := c.walk
-		if c.walk, err = keep(c, func(k *kept) *shelf[*walk] { return &k.reversals }, c.effort(), (*call).timeReversal); err != nil {
+		if c.walk, err = keep(c, func(k *kept) *cache[*walk] { return &k.reversals }, c.effort(), (*call).timeReversal); err != nil {
 			return nil, err
 		}
 		outcome, err := c.certainties(&forward.out, inSource, inTarget)

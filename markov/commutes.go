@@ -107,19 +107,19 @@ func (q *commuting) shortcut(links []link) (rest []link, err error) {
 	}
 	for answered, missed := 0, 0; len(tried) > 0 && missed <= answered; {
 		batch, before := tried[:min(len(tried), dilap.Lanes)], q.report.Result
-		stays, relative, err := q.shared.stays(q.call, batch)
+		occupations, relative, err := q.shared.occupations(q.call, batch)
 		if err != nil { // the times until its roots can be out of range
 			return append(rest, tried...), q.ctx.Err()
 		}
 		for i, l := range batch {
-			time := q.shared.commuteTime(int(l.ends[0]), stays[i])
-			if !(stays[i] > 0 && relative[i] <= q.opts.Tolerance/2) || notFinite(time) {
+			time := q.shared.commuteTime(int(l.ends[0]), occupations[i])
+			if !(occupations[i] > 0 && relative[i] <= q.opts.Tolerance/2) || notFinite(time) {
 				rest, missed = append(rest, l), missed+1
 				before.Iterations = q.report.Result.Iterations
 				q.report.Result = before
 				continue
 			}
-			if err := q.record(l.place, leg{weight: wide.Of(1, 0).Over(wide.Of(stays[i], 0))}, time); err != nil {
+			if err := q.record(l.place, leg{weight: wide.Of(1, 0).Over(wide.Of(occupations[i], 0))}, time); err != nil {
 				return nil, err
 			}
 			answered++

@@ -48,7 +48,7 @@ type attempt struct {
 	bound float64 // on the 1-norm error of rank
 }
 
-func (d *damped) surf(c *call, ps [][]float64) ([]circuit, error) {
+func (d *damped) circuits(c *call, ps [][]float64) ([]circuit, error) {
 	all := make([]*attempt, len(ps))
 	for k, p := range ps {
 		all[k] = &attempt{circuit: circuit{rank: c.zeros()}, p: p, y: c.zeros()}

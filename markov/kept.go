@@ -25,10 +25,10 @@ type kept struct {
 
 	regions    recent[[]int32, region]
 	chains     recent[subchain, generator.Chain]
-	equilibria shelf[settled]
-	rankers    shelf[*Ranker]
-	reversals  shelf[*walk]
-	pairs      shelf[*Pairs]
+	equilibria cache[settled]
+	rankers    cache[*Ranker]
+	reversals  cache[*walk]
+	pairs      cache[*Pairs]
 }
 
 // lender holds the solver of the whole graph, from which regions borrow, or nil if it cannot be made.
@@ -110,8 +110,8 @@ func (c *call) keptRegion(r *region) (*region, error) {
 	})
 }
 
-// shelfSize bounds the set-ups of one kind that are kept.
-const shelfSize = 4
+// cacheSize bounds the set-ups of one kind that are kept.
+const cacheSize = 4
 
 // recent holds the few values that were last asked for.
 type recent[K, V any] struct {
@@ -130,7 +130,7 @@ func (r *recent[K, V]) find(key K, suits func(K, *V) bool) *work.Lazy[V] {
 	defer r.mu.Unlock()
 	i := slices.IndexFunc(r.entries, func(e *entry[K, V]) bool { return suits(e.key, e.value.Peek()) })
 	if i < 0 {
-		i = min(len(r.entries), shelfSize-1)
+		i = min(len(r.entries), cacheSize-1)
 		r.entries = append(r.entries[:i], &entry[K, V]{key: key})
 	}
 	found := r.entries[i]
@@ -158,11 +158,11 @@ type made[V any] struct {
 	errorBound float64
 }
 
-type shelf[V any] = recent[effort, made[V]]
+type cache[V any] = recent[effort, made[V]]
 
-// keep returns what build makes. A prepared walk shelves that, and uses it again for the same effort,
+// keep returns what build makes. A prepared walk caches that, and uses it again for the same effort,
 // or for a smaller one if it converged.
-func keep[V any](c *call, where func(*kept) *shelf[V], e effort, build func(*call) (V, error)) (none V, err error) {
+func keep[V any](c *call, where func(*kept) *cache[V], e effort, build func(*call) (V, error)) (none V, err error) {
 	if c.kept == nil {
 		return build(c)
 	}

@@ -76,15 +76,15 @@ type Ranker struct {
 	short   *solve.ConvergenceError // of the set-up, which every answer inherits
 	bound   float64                 // and its error bound
 	damping float64
-	surfer  surfer // nil if the damping is too small to matter
+	solver  pageRankSolver // nil if the damping is too small to matter
 	// afterDangling is the rank for Options.Dangling as the personalisation, or nil.
 	afterDangling []float64
 }
 
-// surfer finds PageRank for one kind of damping.
-type surfer interface {
-	// surf returns a circuit for each personalisation.
-	surf(c *call, personalizations [][]float64) ([]circuit, error)
+// pageRankSolver finds PageRank for one kind of damping.
+type pageRankSolver interface {
+	// circuits returns a circuit for each personalisation.
+	circuits(c *call, personalizations [][]float64) ([]circuit, error)
 }
 
 // circuit is the PageRank under which dangling vertices follow the personalisation. If they follow
@@ -170,7 +170,7 @@ func (c *call) ranker(damping float64) (*Ranker, error) {
 		e = c.effort()
 	}
 	e.damping = damping
-	return keep(c, func(k *kept) *shelf[*Ranker] { return &k.rankers }, e, func(c *call) (*Ranker, error) {
+	return keep(c, func(k *kept) *cache[*Ranker] { return &k.rankers }, e, func(c *call) (*Ranker, error) {
 		c.eager = c.eager || c.kept != nil
 		return c.newRanker(damping)
 	})
@@ -188,15 +188,15 @@ func (c *call) newRanker(damping float64) (r *Ranker, err error) {
 	case damping < negligible || c.n == 0:
 		return r, nil
 	case damping == 1:
-		r.surfer, err = c.newUndamped()
+		r.solver, err = c.newUndamped()
 	default:
-		r.surfer, err = c.newDamped(damping)
+		r.solver, err = c.newDamped(damping)
 	}
 	if err != nil {
 		return nil, err
 	}
 	if dangling != nil && slices.Contains(c.degree, 0) {
-		circuits, err := r.surfer.surf(c, [][]float64{dangling})
+		circuits, err := r.solver.circuits(c, [][]float64{dangling})
 		if err != nil {
 			return nil, err
 		}
@@ -208,7 +208,7 @@ func (c *call) newRanker(damping float64) (r *Ranker, err error) {
 
 // rank replaces each personalisation by its PageRank.
 func (r *Ranker) rank(c *call, ps [][]float64) ([][]float64, error) {
-	if r.surfer == nil {
+	if r.solver == nil {
 		c.report.ErrorBound = 2*r.damping + 4*roundoff
 		for k, p := range ps {
 			ps[k] = c.shown(p)
@@ -216,7 +216,7 @@ func (r *Ranker) rank(c *call, ps [][]float64) ([][]float64, error) {
 		return ps, nil
 	}
 	for some := range slices.Chunk(ps, batch) {
-		circuits, err := r.surfer.surf(c, some)
+		circuits, err := r.solver.circuits(c, some)
 		if err != nil {
 			return nil, err
 		}

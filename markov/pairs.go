@@ -73,8 +73,8 @@ func (p *Pairs) Escape(ctx context.Context, u, v int) (float64, error) {
 		case must:
 			return 1, nil
 		}
-		reach, stay, err := p.passage(c, u, v)
-		return min(reach/stay/c.degree[u], 1), err
+		reach, occupation, err := p.passage(c, u, v)
+		return min(reach/occupation/c.degree[u], 1), err
 	})
 }
 
@@ -88,8 +88,8 @@ func (p *Pairs) Commute(ctx context.Context, u, v int) (float64, error) {
 		if !p.commutes(u, v) {
 			return math.Inf(1), nil
 		}
-		_, stay, err := p.passage(c, u, v)
-		time := p.commuteTime(u, stay)
+		_, occupation, err := p.passage(c, u, v)
+		time := p.commuteTime(u, occupation)
 		if err == nil && notFinite(time) {
 			err = outOfRange(u)
 		}
@@ -102,10 +102,10 @@ func (p *Pairs) commutes(u, v int) bool {
 	return p.classes.label[u] == p.classes.label[v] && p.classes.recurrent(u)
 }
 
-// commuteTime follows from the stay at u: a commute is a cycle of the walk, so u has its stationary
+// commuteTime follows from the occupation of u: a commute is a cycle of the walk, so u has its stationary
 // share of the time.
-func (p *Pairs) commuteTime(u int, stay float64) float64 {
-	return math.Exp(math.Log(stay) - p.logNull[u])
+func (p *Pairs) commuteTime(u int, occupation float64) float64 {
+	return math.Exp(math.Log(occupation) - p.logNull[u])
 }
 
 const pairName = "the pair"

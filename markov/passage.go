@@ -13,14 +13,14 @@ import (
 
 // passage returns the probability that the walk from u reaches v, which must not be 0, and the time
 // that it spends at u until then, over hold.
-func (p *Pairs) passage(c *call, u, v int) (reach, stay float64, err error) {
+func (p *Pairs) passage(c *call, u, v int) (reach, occupation float64, err error) {
 	shared := p.passageFromTransient
 	if p.classes.recurrent(u) {
 		shared = p.passageInClass
 	}
-	reach, stay, relative, err := shared(c, u, v)
-	if err == nil && reach > 0 && stay > 0 && relative <= c.opts.Tolerance/2 {
-		return reach, stay, nil
+	reach, occupation, relative, err := shared(c, u, v)
+	if err == nil && reach > 0 && occupation > 0 && relative <= c.opts.Tolerance/2 {
+		return reach, occupation, nil
 	}
 	// Any failure may be the shared set-up's alone: times until its roots can be out of range.
 	c.report.Result = solve.Result{Iterations: c.report.Result.Iterations}
@@ -28,19 +28,19 @@ func (p *Pairs) passage(c *call, u, v int) (reach, stay float64, err error) {
 }
 
 // passageInClass is passage within a closed class, with a bound on the relative error.
-func (p *Pairs) passageInClass(c *call, u, v int) (reach, stay, relative float64, err error) {
-	stays, errs, err := p.stays(c, []link{{ends: [2]int32{int32(u), int32(v)}}})
+func (p *Pairs) passageInClass(c *call, u, v int) (reach, occupation, relative float64, err error) {
+	occupations, errs, err := p.occupations(c, []link{{ends: [2]int32{int32(u), int32(v)}}})
 	if err != nil {
 		return 0, 0, 0, err
 	}
-	return 1, stays[0], errs[0], nil
+	return 1, occupations[0], errs[0], nil
 }
 
-// stays is passageInClass for several links at once.
+// occupations is passageInClass for several links at once.
 //
 // It solves L x = e_u − e_v, and takes off the multiple of the null vector that makes x zero at v. A
 // residual acts as so many more walks, none of which stays longer at u than the one that starts there.
-func (p *Pairs) stays(c *call, links []link) (stays, relative []float64, err error) {
+func (p *Pairs) occupations(c *call, links []link) (occupations, relative []float64, err error) {
 	r, bs := p.region, make([][]float64, len(links))
 	for k, l := range links {
 		bs[k] = r.unit(int(l.ends[0]))
@@ -52,16 +52,16 @@ func (p *Pairs) stays(c *call, links []link) (stays, relative []float64, err err
 	for k, x := range xs {
 		u, v := int(links[k].ends[0]), int(links[k].ends[1])
 		offset := r.at(x, v) * math.Exp(p.logNull[u]-p.logNull[v])
-		stays = append(stays, r.at(x, u)-offset)
-		relative[k] += 2 * c.opts.tighter(spare) * math.Abs(offset/stays[k])
+		occupations = append(occupations, r.at(x, u)-offset)
+		relative[k] += 2 * c.opts.tighter(spare) * math.Abs(offset/occupations[k])
 	}
-	return stays, relative, err
+	return occupations, relative, err
 }
 
 // passageFromTransient is passage from a transient u, with a bound on the relative error. A residual
 // changes a probability by no more than its 1-norm, and the time at a vertex by that share of the
 // time from the vertex itself.
-func (p *Pairs) passageFromTransient(c *call, u, v int) (reach, stay, relative float64, err error) {
+func (p *Pairs) passageFromTransient(c *call, u, v int) (reach, occupation, relative float64, err error) {
 	r, label := p.region, p.classes.label
 	starts := [][]float64{r.unit(u)}
 	if !p.classes.recurrent(v) {
@@ -72,13 +72,13 @@ func (p *Pairs) passageFromTransient(c *call, u, v int) (reach, stay, relative f
 		return 0, 0, 0, err
 	}
 	fromU, fromV, residual := xs[0], xs[len(xs)-1], floats.Sum(residuals)
-	if stay = r.at(fromU, u); p.classes.recurrent(v) {
+	if occupation = r.at(fromU, u); p.classes.recurrent(v) {
 		reach = r.flow(c, fromU, func(a, b int) bool { return label[a] != label[v] && label[b] == label[v] })
-		return reach, stay, residual/reach + residual, nil
+		return reach, occupation, residual/reach + residual, nil
 	}
 	reach = r.at(fromU, v) / r.at(fromV, v)
-	stay -= reach * r.at(fromV, u) // the time that comes after v
-	return reach, stay, residual/reach + 2*residual*r.at(fromU, u)/stay, nil
+	occupation -= reach * r.at(fromV, u) // the time that comes after v
+	return reach, occupation, residual/reach + 2*residual*r.at(fromU, u)/occupation, nil
 }
 
 // estimate makes ordinary solves, which build nothing, and returns the 1-norms of their residuals.
@@ -121,7 +121,7 @@ func (r *region) residual(c *call, x, b []float64) float64 {
 }
 
 // passageAlone is passage without a subtraction, on a set-up in which the walk stops at v.
-func (p *Pairs) passageAlone(c *call, u, v int) (reach, stay float64, err error) {
+func (p *Pairs) passageAlone(c *call, u, v int) (reach, occupation float64, err error) {
 	seen, err := c.before(u, v)
 	if err != nil {
 		return 0, 0, err

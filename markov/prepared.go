@@ -54,8 +54,8 @@ func once(w *csr.Matrix, opts Options) *Walk { return &Walk{opts: opts, source: 
 
 // Prepare pays for set-up now, and has each later Update do the same for its weights.
 func (k *Walk) Prepare(ctx context.Context, needs Needs) error {
-	if len(needs.Dampings) > shelfSize {
-		return inputError(fmt.Sprintf("%d dampings cannot be prepared: a walk keeps %d", len(needs.Dampings), shelfSize))
+	if len(needs.Dampings) > cacheSize {
+		return inputError(fmt.Sprintf("%d dampings cannot be prepared: a walk keeps %d", len(needs.Dampings), cacheSize))
 	}
 	needs.Dampings = slices.Clone(needs.Dampings)
 	_, err := serve(ctx, k, Request{}, about(preparing), needs.prepare)
@@ -167,7 +167,7 @@ func (k *Walk) Classes(ctx context.Context) (*Classes, error) {
 // result, which stays with the present weights after an Update.
 func (k *Walk) Pairs(ctx context.Context, req Request) (*Pairs, error) {
 	return serve(ctx, k, req, about(pairing), func(c *call) (*Pairs, error) {
-		shared, err := keep(c, func(k *kept) *shelf[*Pairs] { return &k.pairs }, c.effort(), func(c *call) (*Pairs, error) {
+		shared, err := keep(c, func(k *kept) *cache[*Pairs] { return &k.pairs }, c.effort(), func(c *call) (*Pairs, error) {
 			opts := c.opts
 			opts.Progress, opts.Report = nil, func(r Report) { c.report = r }
 			p, err := NewPairs(c.ctx, c.kept.source, opts)

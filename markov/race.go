@@ -103,23 +103,23 @@ func (r *race) into(c *call, wanted []int) ([][]float64, error) {
 		place  int
 		weight float64
 	}
-	exits, fed := make([][]exit, len(wanted)+1), []int(nil)
+	exits, entered := make([][]exit, len(wanted)+1), []int(nil)
 	r.exits(c, func(i int, o int32, weight float64) {
 		k := column[o]
 		if exits[k] == nil {
-			fed = append(fed, k)
+			entered = append(entered, k)
 		}
 		exits[k] = append(exits[k], exit{i, weight})
 	})
-	if len(fed) >= manySolves {
+	if len(entered) >= manySolves {
 		// Prepared, a solver may spend more on its set-up than one solve would repay.
 		if err := r.solver.Prepare(c.ctx, c.request(solve.Request{Entrywise: true, Transpose: true})); err != nil {
 			return nil, err
 		}
 	}
 	sums, worst := r.vector(), 0.0
-	a := accuracy{c.opts.tighter(2 + 2*c.opts.Tolerance), c.opts.AbsTolerance / float64(2+len(fed))}
-	for _, k := range fed {
+	a := accuracy{c.opts.tighter(2 + 2*c.opts.Tolerance), c.opts.AbsTolerance / float64(2+len(entered))}
+	for _, k := range entered {
 		gain, terms := r.vector(), 0
 		for i, run := 0, 0; i < len(exits[k]); i++ {
 			e := exits[k][i]
@@ -132,7 +132,7 @@ func (r *race) into(c *call, wanted []int) ([][]float64, error) {
 		if err != nil {
 			return nil, err
 		}
-		worst = max(worst, bound+2*float64(terms+len(fed))*roundoff)
+		worst = max(worst, bound+2*float64(terms+len(entered))*roundoff)
 		for i, p := range x {
 			if sums[i] += p; k < len(wanted) {
 				columns[k][r.vertices[i]] = p
@@ -145,7 +145,7 @@ func (r *race) into(c *call, wanted []int) ([][]float64, error) {
 			return nil, err
 		}
 	}
-	for _, k := range fed {
+	for _, k := range entered {
 		if k == len(wanted) {
 			continue
 		}

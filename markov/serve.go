@@ -56,7 +56,7 @@ func ownEach[T any](xs *[][]T) func() {
 	}
 }
 
-// serve answers a question to a Walk. Since one that is cut short may be rehearsed later, the question
+// serve answers a question to a Walk. Since one that is cut short may be retried later, the question
 // must capture only the topic's inputs and plain values, and write to none of them.
 func serve[T any](ctx context.Context, k *Walk, req Request, t topic, question func(*call) (T, error)) (result T, err error) {
 	state, opts := k.state.Load(), k.opts.with(req)
@@ -78,9 +78,9 @@ func serve[T any](ctx context.Context, k *Walk, req Request, t topic, question f
 		quiet, current := opts, k.state.Load()
 		quiet.Progress, quiet.Report = nil, nil
 		// Only what it sets up matters. A question that needs the same will meet the same error.
-		rehearse := func(ctx context.Context, state *walk) { _, _ = answer(ctx, state, quiet, question) }
-		k.starved.Store(&rehearse)
-		return func(ctx context.Context) { rehearse(ctx, current) }
+		retry := func(ctx context.Context, state *walk) { _, _ = answer(ctx, state, quiet, question) }
+		k.starved.Store(&retry)
+		return func(ctx context.Context) { retry(ctx, current) }
 	})
 	return result, err
 }

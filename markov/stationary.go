@@ -142,7 +142,7 @@ func (c *call) longRun(classes *Classes, closed []int, a accuracy) ([]float64, f
 		logs, bound, err := c.equilibria(classes, closed, a)
 		return c.shown(logs), bound, err
 	}
-	all, err := keep(c, func(k *kept) *shelf[settled] { return &k.equilibria }, effort{accuracy: a, limit: c.opts.MaxIterations},
+	all, err := keep(c, func(k *kept) *cache[settled] { return &k.equilibria }, effort{accuracy: a, limit: c.opts.MaxIterations},
 		func(c *call) (s settled, err error) {
 			s.logs, s.bound, err = c.equilibria(classes, classes.Closed(), a)
 			return s, err

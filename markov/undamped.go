@@ -28,7 +28,7 @@ func (c *call) newUndamped() (u *undamped, err error) {
 	return u, err
 }
 
-func (u *undamped) surf(c *call, ps [][]float64) (circuits []circuit, err error) {
+func (u *undamped) circuits(c *call, ps [][]float64) (circuits []circuit, err error) {
 	circuits = make([]circuit, len(ps))
 	for k, p := range ps {
 		if circuits[k], err = u.circuit(c, p); err != nil {

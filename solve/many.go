@@ -56,7 +56,7 @@ func (s *Solver) SolveMany(ctx context.Context, xs, bs [][]float64, req Request)
 		}
 		return err
 	}, func() func(context.Context) {
-		return p.rehearsal(bs[0], req, s.opts.Threads, len(bs) >= minLanes && p.takesLanes(&req))
+		return p.retry(bs[0], req, s.opts.Threads, len(bs) >= minLanes && p.takesLanes(&req))
 	})
 }
 

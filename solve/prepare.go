@@ -56,8 +56,8 @@ func (r *Request) kind() int { return vec.Bit(r.Transpose) + 2*vec.Bit(r.Entrywi
 
 func requestOf(kind int) Request { return Request{Transpose: kind&1 != 0, Entrywise: kind&2 != 0} }
 
-// rehearsal returns a copy of a solve for a work.Resumer.
-func (p *problem) rehearsal(b []float64, req Request, threads int, lanes bool) func(context.Context) {
+// retry returns a copy of a solve for a work.Resumer.
+func (p *problem) retry(b []float64, req Request, threads int, lanes bool) func(context.Context) {
 	b, req.Guess, req.Progress = slices.Clone(b), false, nil
 	return func(ctx context.Context) {
 		c := work.Call{Space: new(work.Space).Begin(threads), Ctx: ctx}

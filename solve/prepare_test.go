@@ -107,7 +107,7 @@ func parked() bool {
 			return false
 		}
 		for stack := range strings.SplitSeq(all, "\n\n") {
-			if strings.Contains(stack, "sync.Cond.Wait") && strings.Contains(stack, "work.(*rehearsal).Err") {
+			if strings.Contains(stack, "sync.Cond.Wait") && strings.Contains(stack, "work.(*retry).Err") {
 				return true
 			}
 		}

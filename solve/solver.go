@@ -145,6 +145,6 @@ func (s *Solver) SolveWith(ctx context.Context, x, b []float64, req Request) (Re
 		defer s.spaces.Put(c.Space)
 		result, err = p.solve(c, x, b, guess, &req, 0)
 		return err
-	}, func() func(context.Context) { return p.rehearsal(b, req, s.opts.Threads, false) })
+	}, func() func(context.Context) { return p.retry(b, req, s.opts.Threads, false) })
 	return result, err
 }

@@ -79,7 +79,7 @@ func (s *search) lock(ritz *krylov.Schur, fresh int, vectors bool) error {
 func (s *search) complete(t *mat.Dense, theta complex128, re, im []float64, first int) {
 	damping := max(s.Options.Tolerance, finest) * cmplx.Abs(theta)
 	entry := func(i, j int) complex128 { return complex(t.At(i, j), 0) }
-	fed := func(i int) complex128 {
+	coupling := func(i int) complex128 {
 		return complex(floats.Dot(t.RawRowView(i), re), floats.Dot(t.RawRowView(i), im))
 	}
 	divide := func(i int, x, by complex128, damping float64) {
@@ -89,11 +89,11 @@ func (s *search) complete(t *mat.Dense, theta complex128, re, im []float64, firs
 	}
 	for j := first - 1; j >= 0; j-- {
 		if !s.second[j] {
-			divide(j, fed(j), theta-entry(j, j), damping)
+			divide(j, coupling(j), theta-entry(j, j), damping)
 			continue
 		}
 		i := j - 1
-		a, b, c, d, upper, lower := theta-entry(i, i), entry(i, j), entry(j, i), theta-entry(j, j), fed(i), fed(j)
+		a, b, c, d, upper, lower := theta-entry(i, i), entry(i, j), entry(j, i), theta-entry(j, j), coupling(i), coupling(j)
 		size := damping + cmplx.Abs(a) + cmplx.Abs(b) + cmplx.Abs(c) + cmplx.Abs(d)
 		divide(i, d*upper+b*lower, a*d-b*c, damping*size)
 		divide(j, c*upper+a*lower, a*d-b*c, damping*size)

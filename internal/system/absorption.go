@@ -38,10 +38,10 @@ func (s *System) dropAbsorption(c work.Call, x, scaling []float64, tolerance flo
 	if err != nil {
 		return err
 	}
-	fed := b.fed
+	entered := b.entered
 	for i, k := range s.closed {
-		if len(fed) > 0 && fed[0] == i {
-			fed = fed[1:]
+		if len(entered) > 0 && entered[0] == i {
+			entered = entered[1:]
 		} else {
 			h.dropClass(k, x)
 		}

@@ -13,7 +13,7 @@ import (
 )
 
 // Conjugate gradients take up to two solves for each closed class, in every projection. Where few
-// classes are fed by other vertices it is cheaper to find their columns of H once, and keep them
+// classes are entered by other vertices it is cheaper to find their columns of H once, and keep them
 // orthonormal. The columns of the other classes overlap with nothing, and need no solve.
 
 // Past these, orthogonalising costs more than the solves that it saves, or too much memory.
@@ -24,7 +24,7 @@ const (
 
 // basis is immutable. It grows by a few columns at a time, so a cancelled call loses little.
 type basis struct {
-	fed      []int // the closed classes that edges lead into
+	entered  []int // the closed classes that edges lead into
 	kept     bool  // their columns are worth keeping
 	barrier  bool  // see behindBarrier
 	columns  [][]float64
@@ -43,7 +43,7 @@ func (h *absorption) basis(c work.Call) (*basis, error) {
 		return b, nil
 	})
 	h.exact = err == nil && b.barrier
-	for err == nil && b.kept && len(b.columns) < len(b.fed) {
+	for err == nil && b.kept && len(b.columns) < len(b.entered) {
 		b, err = h.null.Replace(c.Ctx, b, func() (*basis, error) { return h.extend(c, *b) })
 	}
 	if err == nil && !b.kept && b.diagonal == nil {
@@ -83,19 +83,19 @@ func (s *System) emptyBasis() *basis {
 	}
 	for i, k := range s.closed {
 		if slices.Contains(entered[k.lo:k.hi], 1) {
-			b.fed = append(b.fed, i)
+			b.entered = append(b.entered, i)
 		}
 	}
-	bytes, scratch := 8*int64(s.N)*int64(len(b.fed)), 8*int64(s.N)*6*dilap.Lanes
+	bytes, scratch := 8*int64(s.N)*int64(len(b.entered)), 8*int64(s.N)*6*dilap.Lanes
 	// The basis is only a saving, so it leaves most of a memory limit to the solves.
-	b.kept = len(b.fed) == 0 || len(b.fed) <= mostColumns && bytes <= mostBasisBytes &&
+	b.kept = len(b.entered) == 0 || len(b.entered) <= mostColumns && bytes <= mostBasisBytes &&
 		s.settings.Ledger.Fits(4*(bytes+scratch)) == nil && s.settings.Ledger.Reserve(bytes) == nil
 	return b
 }
 
 // extend adds the next columns, by modified Gram–Schmidt.
 func (h *absorption) extend(c work.Call, b basis) (*basis, error) {
-	classes := b.fed[len(b.columns):]
+	classes := b.entered[len(b.columns):]
 	classes = classes[:min(len(classes), dilap.Lanes)]
 	columns := make([][]float64, len(classes))
 	for i := range columns {

@@ -41,9 +41,9 @@ func (g *gradients) turn(c work.Call, gain float64) error {
 	return err
 }
 
-// hurry takes steps that update Hᵀx without recomputing it. A solve then errs in proportion to its
+// byRecurrence takes steps that update Hᵀx without recomputing it. A solve then errs in proportion to its
 // step, so the later ones may be rough.
-func (g *gradients) hurry(c work.Call, goal float64) error {
+func (g *gradients) byRecurrence(c work.Call, goal float64) error {
 	defer c.Release(c.Mark())
 	change := c.Take(len(g.sums))
 	gain, first := g.measure()
@@ -92,7 +92,7 @@ func (h *absorption) dropByGradients(c work.Call, x, diagonal []float64, toleran
 		case left <= goal || rounded:
 			return nil
 		case step == 0 && h.iterates():
-			if err := g.hurry(c, goal/2); err != nil {
+			if err := g.byRecurrence(c, goal/2); err != nil {
 				return err
 			}
 			continue

@@ -42,20 +42,21 @@ type pass struct {
 
 // Sweep sets x = b + M·x row by row. b may be nil, or x.
 func (m *Matrix) Sweep(x, b []float64, d Direction, within Bounds) {
-	m.run(m.Slices, x, x, b, d, form{0, 1, within})
+	m.run(x, x, b, d, form{0, 1, within})
 }
 
 // Residual sets dst = b + M·x − x. b may be nil, or dst.
 func (m *Matrix) Residual(dst, x, b []float64) {
-	m.run(m.Slices, dst, x, b, Forward, form{-1, 1, Unbounded})
+	m.run(dst, x, b, Forward, form{-1, 1, Unbounded})
 }
 
 // Excess sets dst = x − M·x.
 func (m *Matrix) Excess(dst, x []float64) {
-	m.run(m.Slices, dst, x, nil, Forward, form{1, -1, Unbounded})
+	m.run(dst, x, nil, Forward, form{1, -1, Unbounded})
 }
 
-func (m *Matrix) run(slices []Slice, dst, x, b []float64, d Direction, f form) {
+func (m *Matrix) run(dst, x, b []float64, d Direction, f form) {
+	slices := m.Slices
 	if len(slices) == 0 {
 		return
 	}
@@ -77,13 +78,26 @@ func (m *Matrix) run(slices []Slice, dst, x, b []float64, d Direction, f form) {
 	race.Read(b)
 	race.Write(dst)
 	p := pass{
-		&slices[first], len(slices), int(d) * int(unsafe.Sizeof(Slice{})), unsafe.SliceData(m.Index), unsafe.SliceData(m.Value),
-		&dst[0], &x[0], unsafe.SliceData(b), f.own, f.sign, f.Least, f.Most,
+		step: int(d) * int(unsafe.Sizeof(Slice{})), index: unsafe.SliceData(m.Index), value: unsafe.SliceData(m.Value),
+		dst: &dst[0], x: &x[0], b: unsafe.SliceData(b), own: f.own, sign: f.sign, least: f.Least, most: f.Most,
 	}
+	for done := 0; done < len(slices); done += callSlices {
+		p.slice, p.count = &slices[first+int(d)*done], min(callSlices, len(slices)-done)
+		p.run(set)
+	}
+}
+
+// callSlices bounds one call of a kernel, since assembly cannot be preempted.
+const callSlices = 512
+
+// run is not inlined, so that its entry is a place where the scheduler can step in.
+//
+//go:noinline
+func (p *pass) run(set isa.Set) {
 	if set == isa.AVX512 {
-		passAVX512(&p)
+		passAVX512(p)
 	} else {
-		passAVX2(&p)
+		passAVX2(p)
 	}
 }
 

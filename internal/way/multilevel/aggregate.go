@@ -1,6 +1,7 @@
 package multilevel
 
 import (
+	"context"
 	"math"
 
 	"github.com/dilap/dilap/internal/base/adj"
@@ -26,10 +27,17 @@ type cutEdge struct {
 	e, tail, from, to int32
 }
 
-// aggregate chooses aggregates for the present flows.
-func (l *level) aggregate(p *pairer) {
-	l.group, l.chosen = mem.Make[int32](l.n), mem.Make[float32](l.n)
-	pattern := l.link(p.aggregates(l))
+// aggregate chooses aggregates for the present flows. If it is cancelled, the level has none.
+func (l *level) aggregate(ctx context.Context, p *pairer) {
+	l.coarse, l.group, l.chosen = nil, mem.Make[int32](l.n), mem.Make[float32](l.n)
+	count := p.aggregates(ctx, l)
+	if ctx.Err() != nil {
+		return
+	}
+	pattern := l.link(count)
+	if ctx.Err() != nil {
+		return
+	}
 	coarse, schedule, source := newLevel(&pattern)
 	// Until now, an edge of the next level was known by its place in the pattern.
 	entry := pattern.Index

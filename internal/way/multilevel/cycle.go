@@ -73,7 +73,7 @@ func (h *Hierarchy) cycle(ctx context.Context, l *level, review bool) {
 		sweeps *= slowSweeps
 	}
 	if l.coarse == nil || review && l.staleShare() > h.allowedStale(l) {
-		l.aggregate(&h.pairer)
+		l.aggregate(ctx, &h.pairer)
 		h.rebuilt = true
 	}
 	if ctx.Err() != nil {

@@ -60,7 +60,7 @@ func (h *Hierarchy) Freeze(ctx context.Context, s System) (*Frozen, error) {
 	}
 	for ; l.n > coarsest; l = l.coarse {
 		if l.coarse == nil || l.staleShare() > allowed {
-			l.aggregate(&h.pairer)
+			l.aggregate(ctx, &h.pairer)
 		}
 		if err := ctx.Err(); err != nil {
 			return nil, err

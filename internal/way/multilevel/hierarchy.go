@@ -49,6 +49,9 @@ func New(c work.Call, g *flow.Graph) (*Hierarchy, error) {
 		return nil, err
 	}
 	pattern, source := renumbered(&g.In.Lists, order)
+	if err := c.Ctx.Err(); err != nil {
+		return nil, err
+	}
 	top, schedule, placed := newLevel(&pattern)
 	h := &Hierarchy{Vertex: schedule.Vertex, top: top, source: placed}
 	for k, e := range placed {
@@ -62,6 +65,9 @@ func New(c work.Call, g *flow.Graph) (*Hierarchy, error) {
 		if h.Vertex[p] = order[i]; g.Open && int(order[i]) == g.Len()-1 {
 			top.outside = int32(p)
 		}
+	}
+	if err := c.Ctx.Err(); err != nil {
+		return nil, err
 	}
 	h.take(g)
 	h.set(func(v int32) wide.Binary { return x[v] })

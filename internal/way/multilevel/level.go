@@ -40,6 +40,7 @@ type level struct {
 	refolded bool // the powers have changed since the history began
 
 	aggregation
+	dense *elimination // on the coarsest level
 }
 
 // newLevel lays out a pattern, whose rows are the heads, as wavefront.Pack does. It has no rates yet.

@@ -1,6 +1,7 @@
 package multilevel
 
 import (
+	"context"
 	"math"
 
 	"github.com/dilap/dilap/internal/base/mem"
@@ -53,12 +54,12 @@ type pairer struct {
 }
 
 // aggregates sets the aggregate of each vertex, and returns their number.
-func (p *pairer) aggregates(l *level) (count int) {
+func (p *pairer) aggregates(ctx context.Context, l *level) (count int) {
 	group := l.group
 	p.graph.fromLevel(l)
 	count = p.match(1)
 	copy(group, p.pair)
-	for pass := 2; count > coarsest/2 && (pass <= passes || 3*count > l.n && pass <= passes+morePasses); pass++ {
+	for pass := 2; count > coarsest/2 && ctx.Err() == nil && (pass <= passes || 3*count > l.n && pass <= passes+morePasses); pass++ {
 		p.merge(count)
 		strictness := float32(1)
 		if pass > passes {

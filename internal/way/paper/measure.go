@@ -9,7 +9,9 @@ import (
 
 	"github.com/dilap/dilap/csr"
 	"github.com/dilap/dilap/internal/base/adj"
+	"github.com/dilap/dilap/internal/base/wide"
 	"github.com/dilap/dilap/internal/way/approx"
+	"github.com/dilap/dilap/internal/way/exact"
 )
 
 // SchurDistance measures s against the Schur complement of w onto keep.
@@ -88,32 +90,26 @@ func ExactSchur(ctx context.Context, w *csr.Matrix, keep []int) (adj.Lists, erro
 		return adj.Lists{}, err
 	}
 	n, _ := w.Dims()
-	rows := make([][]float64, n)
-	for u := range rows {
-		rows[u] = make([]float64, n)
+	dense := exact.NewDense(n)
+	for u := range n {
 		index, value := w.Row(u)
 		for k, v := range index {
-			rows[u][v] = value[k]
+			dense.Row(u).Set(exact.FirstColumn+int(v), wide.Of(value[k], 0))
 		}
 	}
-	for f := n - 1; f >= len(keep) && ctx.Err() == nil; f-- {
-		pivot := floats.Sum(rows[f][:f])
-		for _, row := range rows[:f] {
-			if row[f] > 0 {
-				floats.AddScaled(row[:f], row[f]/pivot, rows[f][:f])
-			}
-		}
+	if err := dense.Reduce(ctx, len(keep)); err != nil {
+		return adj.Lists{}, err
 	}
 	s := adj.Lists{Start: []int{0}}
 	for u := range keep {
-		for v, x := range rows[u][:len(keep)] {
-			if v != u && x > 0 {
+		for v := range keep {
+			if x := dense.Row(u).At(exact.FirstColumn + v).Float64(); x > 0 {
 				s.Index, s.Value = append(s.Index, int32(v)), append(s.Value, x)
 			}
 		}
 		s.Start = append(s.Start, len(s.Index))
 	}
-	return s, ctx.Err()
+	return s, nil
 }
 
 // EstimateSchur measures against U[S], which is sparse, and converts: U[Sc] is at least (1 − hi)·U[S].
