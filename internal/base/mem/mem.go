@@ -34,12 +34,12 @@ func Resize[T Number](s []T, n int) []T {
 	return Make[T](n)
 }
 
-// Reuse is Resize for structures.
+// Reuse is Resize for any records, whose number drifts from one use to the next. It leaves room for that.
 func Reuse[T comparable](s []T, n int) []T {
 	if cap(s) >= n {
 		return s[:n]
 	}
-	return Records[T](n)
+	return Records[T](n + n/8)[:n]
 }
 
 // Zeros is Resize with the contents cleared.

@@ -30,7 +30,7 @@ type Matrix struct {
 	n int
 }
 
-// Pack lays out the pattern that the schedule was made for. The values are all zero.
+// Pack lays out the pattern that the schedule was made for. Value is left for the caller to make.
 // source has the place in the pattern of each entry, or Padding.
 func (s *Schedule) Pack(rows *adj.Lists) (m *Matrix, source []int32) {
 	n := rows.Len()
@@ -43,8 +43,7 @@ func (s *Schedule) Pack(rows *adj.Lists) (m *Matrix, source []int32) {
 			p, entries = p+height, entries+height*columns
 		}
 	}
-	m.Index, m.Value = mem.Make[int32](int(entries)), mem.Make[float64](int(entries))
-	source = mem.Make[int32](int(entries))
+	m.Index, source = mem.Make[int32](int(entries)), mem.Make[int32](int(entries))
 	for _, slice := range m.Slices {
 		for p := slice.Row; p <= slice.Row+slice.Mask; p++ {
 			k, v := slice.Start+p-slice.Row, s.Vertex[p]
@@ -58,11 +57,6 @@ func (s *Schedule) Pack(rows *adj.Lists) (m *Matrix, source []int32) {
 		}
 	}
 	return m, source
-}
-
-// Blank returns a matrix that shares the pattern, and whose values are all zero.
-func (m *Matrix) Blank() *Matrix {
-	return &Matrix{m.Slices, m.Index, mem.Make[float64](len(m.Value)), m.n}
 }
 
 // shape returns that of the slice which begins with some rows. They stay single unless they fill half of it.

@@ -63,7 +63,7 @@ func (m *Matrix) run(dst, x, b []float64, d Direction, f form) {
 	if dst, x = dst[:m.n], x[:m.n]; b != nil {
 		b = b[:m.n]
 	}
-	first := 0
+	value, first := m.Value[:len(m.Index)], 0
 	if d == Backward {
 		first = len(slices) - 1
 	}
@@ -78,7 +78,7 @@ func (m *Matrix) run(dst, x, b []float64, d Direction, f form) {
 	race.Read(b)
 	race.Write(dst)
 	p := pass{
-		step: int(d) * int(unsafe.Sizeof(Slice{})), index: unsafe.SliceData(m.Index), value: unsafe.SliceData(m.Value),
+		step: int(d) * int(unsafe.Sizeof(Slice{})), index: unsafe.SliceData(m.Index), value: unsafe.SliceData(value),
 		dst: &dst[0], x: &x[0], b: unsafe.SliceData(b), own: f.own, sign: f.sign, least: f.Least, most: f.Most,
 	}
 	for done := 0; done < len(slices); done += callSlices {

@@ -58,6 +58,7 @@ func TestPassesMatchPlainLoops(t *testing.T) {
 func checkPasses(t *testing.T, backend string, r *rand.Rand, g *adj.Lists) {
 	n, s := g.Len(), wavefront.NewSchedule(g)
 	m, source := s.Pack(g)
+	m.Value = make([]float64, len(source))
 	for k, e := range source {
 		if e != wavefront.Padding {
 			m.Value[k] = g.Value[e]

@@ -1,6 +1,7 @@
 package multilevel
 
 import (
+	"cmp"
 	"context"
 	"math"
 
@@ -15,6 +16,7 @@ import (
 // aggregates as its rates.
 type aggregation struct {
 	coarse *level    // nil until there are aggregates
+	spare  *level    // the one before it, whose memory it will take
 	group  []int32   // the aggregate of each vertex
 	cut    []cutEdge // the edges between aggregates
 	chosen []float32 // the logarithm of each flow when the aggregates were chosen
@@ -29,6 +31,7 @@ type cutEdge struct {
 
 // aggregate chooses aggregates for the present flows. If it is cancelled, the level has none.
 func (l *level) aggregate(ctx context.Context, p *pairer) {
+	l.spare = cmp.Or(l.coarse, l.spare)
 	l.coarse, l.group, l.chosen = nil, mem.Make[int32](l.n), mem.Make[float32](l.n)
 	count := p.aggregates(ctx, l)
 	if ctx.Err() != nil {
@@ -38,7 +41,7 @@ func (l *level) aggregate(ctx context.Context, p *pairer) {
 	if ctx.Err() != nil {
 		return
 	}
-	coarse, schedule, source := newLevel(&pattern)
+	coarse, schedule, source := newLevel(&pattern, l.spare)
 	// Until now, an edge of the next level was known by its place in the pattern.
 	entry := pattern.Index
 	for k, e := range source {
@@ -52,7 +55,7 @@ func (l *level) aggregate(ctx context.Context, p *pairer) {
 	for v, g := range l.group {
 		l.group[v], l.chosen[v] = schedule.Position[g], float32(l.flow(int32(v)).Log2())
 	}
-	if l.coarse = coarse; l.outside != none {
+	if l.coarse, l.spare = coarse, nil; l.outside != none {
 		coarse.outside = l.group[l.outside]
 	}
 	l.copyRates()
@@ -80,10 +83,7 @@ func (l *level) link(count int) adj.Lists {
 	}
 	// Inner edges go to a spare entry at the end.
 	spare := start[count+1]
-	if cap(l.cut) <= int(spare) {
-		l.cut = mem.Records[cutEdge](int(spare + spare/8 + 1))
-	}
-	cut := l.cut[:spare+1]
+	cut := mem.Reuse(l.cut, int(spare)+1)
 	l.cut = cut[:spare]
 	for _, s := range l.rows.Slices {
 		for lane := range s.Mask + 1 {

@@ -26,11 +26,9 @@ type anderson struct {
 
 // restart forgets the history, and notes x as the iterate before the next cycle.
 func (a *anderson) restart(x []float64) {
-	if a.known = 0; a.before == nil {
-		a.before = mem.Make[float64](len(x))
-		for i := range a.change {
-			a.change[i], a.step[i] = mem.Make[float32](len(x)), mem.Make[float32](len(x))
-		}
+	a.known, a.before = 0, mem.Reuse(a.before, len(x))
+	for i := range a.change {
+		a.change[i], a.step[i] = mem.Reuse(a.change[i], len(x)), mem.Reuse(a.step[i], len(x))
 	}
 	copy(a.before, x)
 }

@@ -212,9 +212,7 @@ func (f *Frozen) cycle(c work.Call, l *level, x, b []float64, fresh bool) {
 	for v, g := range l.group {
 		x[v] += (1 + overCorrection) * l.x[v] * factor[g]
 	}
-	// Sweeping only after the correction spares a residual. The coarse levels, which cost less, sweep twice.
-	for range 1 + vec.Bit(l != f.top) {
-		l.rows.Sweep(x, b, wavefront.Forward, wavefront.Unbounded)
-		l.rows.Sweep(x, b, wavefront.Backward, wavefront.Unbounded)
-	}
+	// Sweeping only after the correction spares a residual.
+	l.rows.Sweep(x, b, wavefront.Forward, wavefront.Unbounded)
+	l.rows.Sweep(x, b, wavefront.Backward, wavefront.Unbounded)
 }

@@ -52,7 +52,7 @@ func New(c work.Call, g *flow.Graph) (*Hierarchy, error) {
 	if err := c.Ctx.Err(); err != nil {
 		return nil, err
 	}
-	top, schedule, placed := newLevel(&pattern)
+	top, schedule, placed := newLevel(&pattern, nil)
 	h := &Hierarchy{Vertex: schedule.Vertex, top: top, source: placed}
 	for k, e := range placed {
 		if e != wavefront.Padding {
@@ -149,6 +149,6 @@ func (h *Hierarchy) Describe() (table elim.Table, bytes int64) {
 func (h *Hierarchy) Trim() {
 	h.pairer = pairer{}
 	for l := h.top; l != nil; l = l.coarse {
-		l.history = anderson{}
+		l.history, l.spare = anderson{}, nil
 	}
 }

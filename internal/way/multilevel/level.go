@@ -1,6 +1,7 @@
 package multilevel
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/dilap/dilap/internal/base/adj"
@@ -44,22 +45,30 @@ type level struct {
 }
 
 // newLevel lays out a pattern, whose rows are the heads, as wavefront.Pack does. It has no rates yet.
-func newLevel(pattern *adj.Lists) (l *level, schedule *wavefront.Schedule, source []int32) {
+// It takes over the memory of a level that is no longer used, which may be nil.
+func newLevel(pattern *adj.Lists, old *level) (l *level, schedule *wavefront.Schedule, source []int32) {
 	schedule = wavefront.NewSchedule(pattern)
 	l = &level{n: pattern.Len(), edges: len(pattern.Index), outside: none}
 	l.rows, source = schedule.Pack(pattern)
+	if old != nil {
+		l.rows.Value, l.rate, l.degree, l.x, l.power, l.history = old.rows.Value, old.rate, old.degree, old.x, old.power, old.history
+		l.cut, l.spare = old.cut[:0], cmp.Or(old.coarse, old.spare)
+	}
 	l.allocate()
 	return l, schedule, source
 }
 
 func (l *level) allocate() {
-	l.rate, l.degree = mem.Records[wide.Binary](len(l.rows.Index)), mem.Records[wide.Binary](l.n)
-	l.x, l.power = mem.Make[float64](l.n), mem.Make[int](l.n)
+	entries := len(l.rows.Index)
+	l.rows.Value, l.rate, l.degree = mem.Reuse(l.rows.Value, entries), mem.Reuse(l.rate, entries), mem.Reuse(l.degree, l.n)
+	l.x, l.power = mem.Reuse(l.x, l.n), mem.Reuse(l.power, l.n)
 }
 
-// blank returns levels with the same patterns and aggregates, and no rates.
+// blank returns levels that share the patterns and the aggregates, and have no rates.
 func (l *level) blank() *level {
-	other := &level{n: l.n, edges: l.edges, outside: l.outside, rows: l.rows.Blank()}
+	rows := *l.rows
+	rows.Value = nil
+	other := &level{n: l.n, edges: l.edges, outside: l.outside, rows: &rows}
 	if other.allocate(); l.coarse != nil {
 		other.aggregation = aggregation{coarse: l.coarse.blank(), group: l.group, cut: slices.Clone(l.cut), chosen: l.chosen}
 	}
