@@ -25,27 +25,16 @@ import (
 // balances is what a block keeps of them. A balance that is stored here no longer changes.
 type balances struct {
 	// own is the block's scaling: its null vector, or else its visits. It may be that of earlier weights.
-	own    atomic.Pointer[Scaling]
+	own    atomic.Pointer[scaling]
 	last   atomic.Pointer[Description] // of the latest that gave an answer
 	needed atomic.Bool                 // the rounds of the block's last way have failed
 }
 
-// Scaling is a balance, from which one for other weights can start.
-type Scaling struct {
+// scaling is a balance, from which one for other weights can start.
+type scaling struct {
 	*balance.Balance
 	of *lap.Laplacian
 }
-
-// Scaling returns the block's, or nil.
-func (b *Block) Scaling() *Scaling {
-	if s := b.step.Peek(); s != nil && s.core != nil && s.core.block.Scaling() != nil {
-		return s.core.block.Scaling()
-	}
-	return b.balances.own.Load()
-}
-
-// StartFrom lets a block that is not in use yet start from a scaling, which may be nil or not fit.
-func (b *Block) StartFrom(s *Scaling) { b.balances.own.Store(s) }
 
 // sources returns those of the block's visits.
 func (b *Block) sources() wide.Vector { return wide.From(b.Degree) }
@@ -88,7 +77,7 @@ func (b *Block) kept() *balance.Balance {
 // keep stores the block's scaling. Only a null vector is asked for again, and so keeps its hierarchy.
 func (b *Block) keep(own *balance.Balance) {
 	own.Keep(b.Leak == nil)
-	b.balances.own.Store(&Scaling{own, b.Laplacian})
+	b.balances.own.Store(&scaling{own, b.Laplacian})
 }
 
 // scaling returns the block's, within a distance if it can.
@@ -223,12 +212,12 @@ func (b *Block) balanced(c work.Call, q Question, guess []flow.Number) (Answer, 
 }
 
 // reversed returns the graph for Lᵀ h = rhs under the block's scaling.
-func (b *Block) reversed(c work.Call, scaling []flow.Number, rhs wide.Vector) (*flow.Graph, error) {
+func (b *Block) reversed(c work.Call, u []flow.Number, rhs wide.Vector) (*flow.Graph, error) {
 	in, err := b.In(c)
 	if err != nil {
 		return nil, err
 	}
-	return flow.Rows(b.Laplacian, in, scaling, b.sources(), rhs), nil
+	return flow.Rows(b.Laplacian, in, u, b.sources(), rhs), nil
 }
 
 // answerOf returns a balance over a unit. It rests on the visits, or on an empty balance.

@@ -188,7 +188,8 @@ func (b *Block) inherit(c work.Call, prior *Block) error {
 		return nil
 	}
 	old := prior.step.Peek()
-	if b.StartFrom(prior.balances.own.Load()); old.chain != nil {
+	b.balances.own.Store(prior.balances.own.Load())
+	if old.chain != nil {
 		b.step.Set(chainStep(old.chain, old.used, 0))
 		return b.Ledger.Reserve(old.chain.Bytes())
 	}

@@ -88,7 +88,7 @@ func (s *situation) auto() bool { return s.method == Auto }
 
 // favoursILU reports whether ILU is worth a trial. Along a one-way flow it always is.
 func (s *situation) favoursILU() bool {
-	return !s.auto() || s.forward >= flowShare || s.iluSteps(s.purpose)*s.iluTime() <= s.rivalTime()
+	return !s.auto() || s.forward >= flowShare || !s.wells && s.iluSteps(s.purpose)*s.iluTime() <= s.rivalTime()
 }
 
 // rivalTime is that of the best way besides ILU.

@@ -4,6 +4,10 @@ import (
 	"math"
 	"slices"
 	"testing"
+
+	"github.com/dilap/dilap/internal/base/adj"
+	"github.com/dilap/dilap/internal/base/lap"
+	"github.com/dilap/dilap/internal/testbed/family"
 )
 
 func TestChoices(t *testing.T) {
@@ -13,6 +17,7 @@ func TestChoices(t *testing.T) {
 		plane    = shape{depth: 2000, growth: 1, flops: 3e10, forward: 0.5, heaviest: 0.4}
 		deepCube = shape{depth: 1000, growth: 1.1, flops: unknown, forward: 0.5, heaviest: 0.3}
 		flatCube = shape{depth: 60, growth: 1.3, flops: unknown, forward: 0.5, heaviest: 0.3}
+		wells    = shape{depth: 60, growth: 1.3, flops: unknown, forward: 0.5, heaviest: 0.3, wells: true}
 		expander = shape{depth: 12, growth: 5, flops: unknown, forward: 0.5, stretch: 0.3}
 		shuffled = shape{depth: 60, growth: 1.3, flops: unknown, forward: 0.5, stretch: 0.3}
 		hubbed   = shape{depth: 12, growth: 5, flops: unknown, forward: 0.5, thin: 0.5, backward: 0.4}
@@ -31,6 +36,7 @@ func TestChoices(t *testing.T) {
 		"a plane":              {situation{size: million, shape: plane, purpose: oneBalance}, []choice{symmetrize, takeSurvey, tryExact, rescale}},
 		"a deep cube":          {situation{size: million, shape: deepCube, purpose: oneBalance}, []choice{symmetrize, takeSurvey, rescale}},
 		"a shallow cube":       {situation{size: million, shape: flatCube, purpose: oneBalance}, []choice{symmetrize, takeSurvey, tryILU, rescale}},
+		"the same with wells":  {situation{size: million, shape: wells, purpose: oneBalance}, []choice{symmetrize, takeSurvey, rescale}},
 		"an expander":          {situation{size: million, shape: expander}, []choice{symmetrize, takeSurvey, tryJacobi, tryILU, tryExact, rescale}},
 		"a shuffled cube":      {situation{size: million, shape: shuffled}, []choice{symmetrize, takeSurvey, renumber, tryILU}},
 		"its renumbered core":  {situation{size: million, shape: shuffled, origin: renumbered}, []choice{takeSurvey, tryILU}},
@@ -48,6 +54,18 @@ func TestChoices(t *testing.T) {
 		}
 		if !slices.Equal(got, c.want) {
 			t.Errorf("%s: chose %v, want %v", name, got, c.want)
+		}
+	}
+}
+
+func TestWalksFindWells(t *testing.T) {
+	for name, c := range map[string]struct {
+		height func([]int) int
+		want   bool
+	}{"flat": {family.Slope(0), false}, "one well": {family.Slope(1), false}, "many": {family.Hills(10, 6, 1), true}} {
+		w, _ := family.Landscape([]int{24, 24, 24}, c.height)
+		if got := hasWells(lap.New(adj.Of(w.Raw()), nil)); got != c.want {
+			t.Errorf("%s: %v", name, got)
 		}
 	}
 }

@@ -79,7 +79,6 @@ func (b *Block) coreStep(c work.Call, a *exact.Analysis) (*step, error) {
 		return nil, err
 	}
 	k.block.setNull(k.restrict(b.Null))
-	k.block.StartFrom(b.balances.own.Load())
 	return &step{core: k}, b.Ledger.ReserveGraph(n, k.block.Edges())
 }
 

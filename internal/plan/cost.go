@@ -67,6 +67,8 @@ const (
 	symmetricRounding, symmetricRange = 2e-9, 14
 	// An operation on wide numbers takes as long as this many in float64.
 	wideFlops = 10
+	// Wells are looked for in graphs of this many edges, beside which that costs little.
+	wellsFrom = 4e5
 	// meshFlops, times the cube of the widest level, is about what elimination takes on a mesh.
 	meshFlops = 30
 )

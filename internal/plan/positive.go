@@ -82,7 +82,7 @@ func (b *Block) Positive(c work.Call, q Question) (Answer, error) {
 				break
 			}
 		}
-		if s.way == nil || s.scaled() && (q.null() && b.Scaling() != nil || b.balances.needed.Load()) {
+		if s.way == nil || s.scaled() && (q.null() && b.balances.own.Load() != nil || b.balances.needed.Load()) {
 			return b.byBalance(c, q)
 		}
 		if r == nil {

@@ -27,6 +27,7 @@ type shape struct {
 	thin     float64 // the share of the vertices that have at most two edges out
 
 	triangles float64 // as ilu.Triangular has it, unless the graph is like a mesh
+	wells     bool    // a mesh that is too large to eliminate has several
 }
 
 // survey looks at a sample of the vertices, and searches the graph breadth first. On a mesh the
@@ -58,6 +59,8 @@ func survey(c work.Call, l *lap.Laplacian, p purpose) (s shape, err error) {
 		if again || math.IsInf(width, 1) || s.forward >= flowShare || size.exactTime(s.flops) < 0.7*min(size.scaledTime(p), s.iluSteps(p)*size.iluTime()) {
 			if !s.geometric() {
 				s.triangles = ilu.Triangular(l)
+			} else if p != inNorm && m >= wellsFrom && size.exactTime(s.flops) > size.scaledTime(p) {
+				s.wells = hasWells(l)
 			}
 			return s, c.Ctx.Err()
 		}
