@@ -10,6 +10,7 @@ import (
 	"github.com/dilap/dilap/internal/base/flow"
 	"github.com/dilap/dilap/internal/base/lap"
 	"github.com/dilap/dilap/internal/base/work"
+	"github.com/dilap/dilap/internal/kernel/race/racetest"
 	"github.com/dilap/dilap/internal/krylov"
 	"github.com/dilap/dilap/internal/prove"
 	"github.com/dilap/dilap/internal/testbed/family"
@@ -54,6 +55,7 @@ func spread(x []flow.Number, log2 []float64) float64 {
 }
 
 func TestLandscapesAreProvedInFewSteps(t *testing.T) {
+	racetest.Sequential(t)
 	c := newCall(t)
 	for name, l := range map[string]struct {
 		sides    []int
@@ -75,6 +77,7 @@ func TestLandscapesAreProvedInFewSteps(t *testing.T) {
 }
 
 func TestWorkHardlyGrowsWithSize(t *testing.T) {
+	racetest.Sequential(t)
 	c := newCall(t)
 	var steps [2]int
 	for i, side := range []int{12, 36} {
@@ -95,6 +98,7 @@ func TestWorkHardlyGrowsWithSize(t *testing.T) {
 }
 
 func TestNewWeightsStartFromTheOldBalance(t *testing.T) {
+	racetest.Sequential(t)
 	c, goal := newCall(t), balance.Goal{Distance: 1e-8, Limit: 1000}
 	hills := family.Hills(9, 6, 3)
 	w, log2 := family.Landscape([]int{16, 16, 16}, hills)
@@ -113,6 +117,7 @@ func TestNewWeightsStartFromTheOldBalance(t *testing.T) {
 }
 
 func TestALimitLeavesNoFalseProof(t *testing.T) {
+	racetest.Sequential(t)
 	w, log2 := family.Landscape([]int{30, 30}, family.Slope(0.2))
 	b := finished(t, newCall(t), w, balance.Goal{Distance: 1e-8, Limit: 3})
 	if b.Applied > 3 || b.Distance <= 1e-8 || spread(b.X, log2) > prove.Bound(b.Distance) {
@@ -122,6 +127,7 @@ func TestALimitLeavesNoFalseProof(t *testing.T) {
 
 // The tail is beyond the inner preconditioner's range, and is left to the hierarchy.
 func TestAnInnerPreconditionerIsBuiltOnce(t *testing.T) {
+	racetest.Sequential(t)
 	c, builds, vertices := newCall(t), 0, 0
 	inner := func(l *lap.Laplacian) (krylov.Preconditioner, error) {
 		builds, vertices = builds+1, l.N

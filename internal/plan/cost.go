@@ -122,7 +122,7 @@ func (s size) chainTime() float64 {
 }
 
 // balanceTime is that of one balance with its proof. A large graph takes more cycles, and is beyond the caches.
-func (s size) balanceTime() float64 { return (1200*s.n + 650*s.m) * (1 + 0.5*min(s.m/4e6, 1)) }
+func (s size) balanceTime() float64 { return (1200*s.n + 650*s.m) * (1 + min(s.m/4e6, 1)) }
 
 // scaledTime is that of the way that works under a scaling.
 func (s size) scaledTime(p purpose) float64 {

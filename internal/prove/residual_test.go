@@ -11,6 +11,7 @@ import (
 	"github.com/dilap/dilap/internal/base/adj"
 	"github.com/dilap/dilap/internal/base/lap"
 	"github.com/dilap/dilap/internal/base/work"
+	"github.com/dilap/dilap/internal/kernel/race/racetest"
 	"github.com/dilap/dilap/internal/testbed/ref"
 )
 
@@ -73,6 +74,7 @@ func TestCoverIsBelowTheTrueProduct(t *testing.T) {
 
 // The answers are within a rounding of exact, so that the computed residual is mostly its own error.
 func TestShareIsAboveTheTrueResidual(t *testing.T) {
+	racetest.Sequential(t)
 	c, r := newCall(t), rand.New(rand.NewPCG(4, 4))
 	for trial := range 4000 {
 		e := newExample(t, r, []float64{1, 1e-8}[r.IntN(2)], []float64{1, 1, 1e-318}[r.IntN(3)])
@@ -100,6 +102,7 @@ func TestShareIsAboveTheTrueResidual(t *testing.T) {
 }
 
 func TestResidualBoundHoldsAndIsClose(t *testing.T) {
+	racetest.Sequential(t)
 	c, r := newCall(t), rand.New(rand.NewPCG(5, 5))
 	for trial := range 1500 {
 		e := newExample(t, r, []float64{1, 1e-6}[r.IntN(2)], 1)

@@ -9,6 +9,7 @@ import (
 	"github.com/dilap/dilap/csr"
 	"github.com/dilap/dilap/internal/base/adj"
 	"github.com/dilap/dilap/internal/base/flow"
+	"github.com/dilap/dilap/internal/kernel/race/racetest"
 	"github.com/dilap/dilap/internal/testbed/family"
 	"github.com/dilap/dilap/internal/testbed/ref"
 )
@@ -64,6 +65,7 @@ func graphOf(t *testing.T, n int, edges ...csr.Edge) *csr.Matrix {
 
 // Small graphs leave a bound little to spare, and weights over many decades make wells of them.
 func TestTreeBoundHoldsAndIsClose(t *testing.T) {
+	racetest.Sequential(t)
 	r := rand.New(rand.NewPCG(1, 1))
 	for trial := range 1500 {
 		n, decades := 2+r.IntN(1+trial%9), []float64{0, 1, 30, 250}[trial%4]
