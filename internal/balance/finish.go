@@ -33,8 +33,9 @@ const (
 	horizon, grace = 150, 16
 	// A correction that changes a ratio by this leaves too few digits to go on without cycles.
 	farFactor = 1e3
-	// The work ends after this many rounds in a row that do not halve the imbalance.
-	idleRounds = 4
+	// The work ends after this many rounds in a row that do not halve the imbalance. From the second on,
+	// the aggregates are made smaller.
+	idleRounds = 6
 )
 
 // finish is the state of the rounds.
@@ -62,6 +63,9 @@ func (b *Balance) Finish(c work.Call, g Goal) (err error) {
 		var left float64
 		if left, err = f.round(c); left < lowest/2 || math.IsInf(left, 1) {
 			lowest, idle = left, 0
+		} else if idle > 1 {
+			f.Refine()
+			f.move = min(f.wells, 1)
 		}
 	}
 	if f.best != nil && f.least < b.Distance {

@@ -116,10 +116,10 @@ func (b *Block) scaledForRounds(c work.Call, s *step, q Question) (*step, error)
 	return b.step.Replace(c.Ctx, s, func() (*step, error) { return b.scaledStep(c, twoBalances, 1) })
 }
 
-// byBalance answers so. The cycles can fail on a long and thin graph, which elimination then solves.
+// byBalance answers so. Where the cycles fail, elimination is the last resort, unless they or ILU were asked for.
 func (b *Block) byBalance(c work.Call, q Question) (Answer, error) {
 	a, err := b.balanced(c, q, nil)
-	if err != nil || a.Bound <= max(q.Tolerance, Rounding) || a.Applied >= q.Limit || b.Method != Auto {
+	if err != nil || a.Bound <= max(q.Tolerance, Rounding) || a.Applied >= q.Limit || b.Method == Multilevel || b.Method == ILU {
 		return a, err
 	}
 	s, err := b.exactIn(c, lastResort*b.size().balanceTime())

@@ -14,7 +14,7 @@ import (
 
 const (
 	// After the passes, up to morePasses follow while over a third of the vertices are left, at half the fair share.
-	passes, morePasses = 3, 5
+	mostPasses, morePasses = 3, 5
 	// A partner must supply fairShare of a group's flow, or less where its vertices have no large supplier,
 	// and a quarter of what the best one does.
 	fairShare = 0.05
@@ -51,6 +51,7 @@ func (g *groups) reset(count, supplies int) {
 type pairer struct {
 	graph, merged           groups
 	pair, head, next, place []int32
+	fewer                   int // passes than the most
 }
 
 // aggregates sets the aggregate of each vertex, and returns their number.
@@ -59,7 +60,8 @@ func (p *pairer) aggregates(ctx context.Context, l *level) (count int) {
 	p.graph.fromLevel(l)
 	count = p.match(1)
 	copy(group, p.pair)
-	for pass := 2; count > coarsest/2 && ctx.Err() == nil && (pass <= passes || 3*count > l.n && pass <= passes+morePasses); pass++ {
+	passes, enough := mostPasses-p.fewer, l.n*(2+p.fewer)/6
+	for pass := 2; count > coarsest/2 && ctx.Err() == nil && (pass <= passes || count > enough && pass <= passes+morePasses); pass++ {
 		p.merge(count)
 		strictness := float32(1)
 		if pass > passes {
