@@ -14,6 +14,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/dilap/dilap/csr"
+	"github.com/dilap/dilap/internal/kernel/race/racetest"
 	"github.com/dilap/dilap/internal/testbed/family"
 	"github.com/dilap/dilap/markov"
 	"github.com/dilap/dilap/solve"
@@ -82,6 +83,7 @@ func checkModes(t *testing.T, w *csr.Matrix, opts markov.Options, s markov.Spect
 }
 
 func TestTimescalesOnRandomGraphs(t *testing.T) {
+	racetest.Sequential(t)
 	for seed := range uint64(150) {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			r, opts := rand.New(rand.NewPCG(seed, 2)), markov.Options{Continuous: seed%2 == 1}
@@ -109,6 +111,7 @@ func TestTimescalesOnRandomGraphs(t *testing.T) {
 }
 
 func TestTimescalesOfTheFamilies(t *testing.T) {
+	racetest.Sequential(t)
 	for _, name := range []string{"poisson2", "torus2", "vortex2", "expander", "tandem"} {
 		t.Run(name, func(t *testing.T) {
 			w := must(family.Make(name, 196, 1))(t)
@@ -124,6 +127,7 @@ func TestAllTimescales(t *testing.T) {
 }
 
 func TestTimescalesOfAQueueWithADrift(t *testing.T) {
+	racetest.Sequential(t)
 	const n, up, down = 400, 1.0, 4.0
 	w := birthDeath(n, func(int) (float64, float64) { return up, down })
 	want := tabulate(3, func(k int) float64 { return up + down - 2*math.Sqrt(up*down)*math.Cos(float64(k+1)*math.Pi/n) })
@@ -136,6 +140,7 @@ func TestTimescalesOfAQueueWithADrift(t *testing.T) {
 
 // The rates of independent walks add, so these repeat, and lie on scales far apart.
 func TestTimescalesAcrossManyDecades(t *testing.T) {
+	racetest.Sequential(t)
 	const n = 40
 	w := together(together(flicker(1e-40), flicker(1e-20)), together(flicker(1e-20), family.Path(n)))
 	first := 2 - 2*math.Cos(math.Pi/n)
@@ -145,6 +150,7 @@ func TestTimescalesAcrossManyDecades(t *testing.T) {
 
 // Between two deep wells, the rate is the sum of those at which the walk crosses each way.
 func TestTimescaleOfABarrier(t *testing.T) {
+	racetest.Sequential(t)
 	w, _ := family.Landscape([]int{41, 6}, family.Wells(41, 4))
 	for _, opts := range []markov.Options{continuous, {}} {
 		want := 0.0

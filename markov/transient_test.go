@@ -16,6 +16,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/dilap/dilap/csr"
+	"github.com/dilap/dilap/internal/kernel/race/racetest"
 	"github.com/dilap/dilap/internal/testbed/family"
 	"github.com/dilap/dilap/markov"
 	"github.com/dilap/dilap/solve"
@@ -157,6 +158,7 @@ func counter(n int) (w *csr.Matrix, at func(time float64) []float64) {
 }
 
 func TestTransientOnStiffChains(t *testing.T) {
+	racetest.Sequential(t)
 	slow := must(family.Make("tandem", 64, 1))(t)
 	for _, rate := range []float64{1e3, 1e20} {
 		for _, cumulative := range []bool{false, true} {
@@ -175,6 +177,7 @@ func TestTransientOnStiffChains(t *testing.T) {
 }
 
 func TestTransientAfterManySteps(t *testing.T) {
+	racetest.Sequential(t)
 	var e edges
 	const n = 160
 	for v := range n {
@@ -192,6 +195,7 @@ func TestTransientAfterManySteps(t *testing.T) {
 }
 
 func TestTransientKeepsThePhaseOfAPeriodicWalk(t *testing.T) {
+	racetest.Sequential(t)
 	for _, n := range []int{4, 150, 3000} {
 		walk, report := reporting(t, family.Path(n), markov.Options{})
 		h := markov.Horizon{Times: []float64{1e15, 1e15 + 1}}
@@ -203,6 +207,7 @@ func TestTransientKeepsThePhaseOfAPeriodicWalk(t *testing.T) {
 }
 
 func TestTransientOfAWalkThatAlternates(t *testing.T) {
+	racetest.Sequential(t)
 	w := birthDeath(150, func(i int) (up, down float64) { return 1 + float64(i%3), 2 })
 	for _, cumulative := range []bool{false, true} {
 		checkAgainstDense(t, w, markov.Options{}, unit(150, 0), markov.Horizon{Times: []float64{0, 1, 2, 3, 30_000, 90_001}, Target: []int{149}, Cumulative: cumulative})
@@ -216,6 +221,7 @@ func TestTransientOfALongPeriod(t *testing.T) {
 }
 
 func TestTransientDrift(t *testing.T) {
+	racetest.Sequential(t)
 	line, at := counter(400)
 	for _, rate := range []float64{1, 1e7} {
 		walk, report := reporting(t, together(line, flicker(rate)), continuous)
@@ -228,6 +234,7 @@ func TestTransientDrift(t *testing.T) {
 
 // The first step that such a distant time allows is too long for the drift, and must be shortened.
 func TestTransientLongAfterADrift(t *testing.T) {
+	racetest.Sequential(t)
 	const n = 8000
 	line, _ := counter(n)
 	walk, report := reporting(t, line, continuous)
@@ -239,6 +246,7 @@ func TestTransientLongAfterADrift(t *testing.T) {
 
 // A clock that goes round many times is hidden, in the resolvent, behind slower modes that have died.
 func TestTransientSeesAClockBehindDiffusion(t *testing.T) {
+	racetest.Sequential(t)
 	const phases, places, time = 400, 16, 40_000
 	wave := func(time float64) []float64 {
 		turn := cmplx.Rect(1, 2*math.Pi/phases)
@@ -278,6 +286,7 @@ func TestTransientMeanOfARareSet(t *testing.T) {
 }
 
 func TestTransientMeanBelowRoundingSaysSo(t *testing.T) {
+	racetest.Sequential(t)
 	const stages, places = 31, 100
 	line, _ := counter(stages)
 	w := together(line, birthDeath(places, func(int) (up, down float64) { return 1e9, 1e9 }))
