@@ -49,7 +49,10 @@ func run(id uint64, size int) *trial {
 		lo, hi = denseLimit, max(size, denseLimit)
 	}
 	t.graph = t.draw(int(float64(lo)*math.Pow(float64(hi)/float64(lo), t.Float64())), 1+t.IntN(4))
-	t.opts = solve.Options{Method: pick(t.composer, solve.Auto, solve.Auto, solve.Chain, solve.Exact, solve.ILU, solve.Multilevel), Seed: id, Threads: 1 + t.IntN(2), Lazy: t.IntN(2) == 0}
+	t.opts = solve.Options{Method: pick(t.composer, solve.Auto, solve.Auto, solve.Chain, solve.Exact, solve.ILU), Seed: id, Threads: 1 + t.IntN(2), Lazy: t.IntN(2) == 0}
+	if id%7 == 5 { // not a draw, so that the cases which tests name keep theirs
+		t.opts.Method = solve.Multilevel
+	}
 	if t.opts.Method == solve.Exact && t.n > exactLimit {
 		t.opts.Method = solve.Auto
 	} else if t.opts.Method == solve.Chain && t.n < paperLimit && t.IntN(3) == 0 {
@@ -59,7 +62,7 @@ func run(id uint64, size int) *trial {
 		t.opts.MaxIterations = 1000 // its default lets a hopeless case run for many minutes
 	}
 	t.transpose = t.IntN(2) == 0
-	task := pick(t.composer, "solve", "solve", "project", "grounded", "entrywise", "entrywise", "null", "landscape", "landscape")
+	task := pick(t.composer, "solve", "solve", "project", "grounded", "entrywise", "entrywise", "null", "landscape")
 	if task == "null" && t.reducible {
 		task = "project"
 	}
