@@ -17,11 +17,14 @@ func TestLeastNormBehindABarrier(t *testing.T) {
 	}
 }
 
-// A stalled pass leaves a huge part in the null space, whose removal cancels. The second case is near to that.
+// A stalled pass leaves a huge part in the null space, whose removal cancels. The other cases are near to that.
 func TestLeastNormAfterARecovery(t *testing.T) {
-	for id, stalls := range map[uint64]bool{3650: true, 4936: false} {
-		c := run(id, 30000)
-		if c.fault != nil || stalls && c.result.Recovery == 0 {
+	for id, want := range map[uint64]struct {
+		size   int
+		stalls bool
+	}{3016: {700, true}, 3650: {30000, false}, 4936: {30000, false}} {
+		c := run(id, want.size)
+		if c.fault != nil || want.stalls && c.result.Recovery == 0 {
 			t.Errorf("case %d: %s: fault %v, recovery %v", id, c.story, c.fault, c.result.Recovery)
 		}
 	}
