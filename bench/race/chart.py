@@ -53,17 +53,18 @@ def draw(panels: Sequence[Panel], peers: Sequence[str], machine: str) -> str:
     for panel in panels:
         body += draw_panel(panel, bottom)
         bottom += HEADING + ROW * len(panel.duels)
-    height = bottom + 32
-    title = "Seconds for set-up plus solve, one thread (shorter is better)"
     rival = peers[0] if len(peers) == 1 else f"the best of {len(peers)} peers for that row"
+    legend = [bar(LEFT, 48, BAR, OURS), text(LEFT + 18, 58, "dilap"), bar(LEFT + 80, 48, BAR, THEIRS), text(LEFT + 98, 58, rival)]
+    return document("Seconds for set-up plus solve, one thread (shorter is better)", legend + body, bottom + 32, machine)
+
+
+def document(title: str, body: Sequence[str], height: int, machine: str) -> str:
     return "\n".join([
         f'<svg xmlns="http://www.w3.org/2000/svg" width="{WIDTH}" height="{height}" viewBox="0 0 {WIDTH} {height}" '
         f'role="img" font-family="Helvetica, Arial, sans-serif" font-size="12" fill="{INK}">',
         f"<title>{escape(title)}</title>",
         '<rect width="100%" height="100%" fill="#fff"/>',
         text(16, 28, title, 'font-size="16" font-weight="bold"'),
-        bar(LEFT, 48, BAR, OURS), text(LEFT + 18, 58, "dilap"),
-        bar(LEFT + 80, 48, BAR, THEIRS), text(LEFT + 98, 58, rival),
         *body,
         text(16, height - 12, f"{machine}."),
         "</svg>\n",

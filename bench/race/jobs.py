@@ -6,10 +6,11 @@ from typing import Sequence
 import numpy as np
 
 import peers
-from duel import CLOSE, Duel, Rules
+import solves
+from duel import CLOSE, Duel, Rules, tally
 from limited import PeerError
 from product import Answer, Dilap, DilapError
-from questions import ROUNDING, Question, QuestionError, entry_error, pose
+from questions import ROUNDING, Question, QuestionError, Source, entry_error
 from report import Report, progress, spread
 from states import Reals
 
@@ -23,9 +24,21 @@ LISTS = {
     "closed": """
         jackson_open3:stationary jackson_closed3:stationary jackson_closed6:stationary complex_balanced:stationary
         tasep:stationary sis:hitting mutant:committor""".split(),
+    "large": """
+        kanban@454475:stationary cluster@597012:stationary cyclic_server@737280:stationary coxian@523776:stationary
+        tandem2@1000000:stationary tandem3@1000000:stationary polling@1000000:stationary complex_balanced@1000000:stationary
+        jackson_open3@1000000:hitting glazing3@1000000:committor wells3@1000000:stationary wells3@300000:hitting""".split(),
+    "public": """
+        Birmingham.npz:stationary Birmingham.npz:hitting luxembourg.npz:hitting soc-Epinions1.npz:stationary
+        soc-Epinions1.npz:hitting cage11.npz:stationary WN18RR.npz:stationary circuitscape.npz:hitting
+        mm-wang4.npz:solve mm-ibmpg1.npz:solve""".split(),
+    "planar": """
+        tandem2@200000:stationary double_well@200000:stationary glazing@200000:hitting moran3@200000:hitting
+        circuitscape.npz:hitting luxembourg.npz:hitting""".split(),
 }
 PEER_ERROR = 1e-6  # in norm for an answer to count, and in each entry for its tails to be right
 PEER_TOLERANCES = 1e-8, 1e-12  # a residual says little about the error, so a peer is timed at the first that suffices
+STEADY = 5  # seconds, from which one run of dilap is enough
 
 
 @dataclass(frozen=True)
@@ -82,27 +95,39 @@ def run_peers(question: Question, reference: Reals, ours: float, rules: Rules) -
     return duel, tails.get(duel.peer)
 
 
-def run_heat(dilap: Dilap, job: str, question: Question, flags: Sequence[str], rules: Rules) -> Heat:
+def ask(dilap: Dilap, question: Question, flags: Sequence[str]) -> Answer:
+    """The faster of two answers, or one that took long."""
     graph, asked = dilap.store(question.rates), ["--continuous"]
     for flag, members in question.sets.items():
         np.savetxt(dilap.scratch / flag, np.flatnonzero(members), fmt="%d")
         asked += [f"--{flag}", f"@{dilap.scratch / flag}"]
-    answer = min((dilap.answer(question.command, graph, *asked, *flags) for _ in range(2)), key=lambda a: a.seconds)
+    first = dilap.answer(question.command, graph, *asked, *flags)
+    if first.seconds >= STEADY:
+        return first
+    return min(first, dilap.answer(question.command, graph, *asked, *flags), key=lambda a: a.seconds)
+
+
+def run_heat(dilap: Dilap, job: str, source: Source, flags: Sequence[str], rules: Rules) -> Heat:
+    if job.endswith(".npz:solve"):
+        matrix = source.matrix(job.removesuffix(":solve"))
+        heat = solves.run_heat(dilap, job, dilap.store(matrix), rules, as_matrix=True, further=flags)
+        return Heat(job, matrix.nnz, heat.answer, None, heat.whole, None)
+    question = source.pose(job)
+    answer = ask(dilap, question, flags)
     error = check(question, answer, absolute_tolerance(flags))
     reference = question.truth
     if reference is None:  # flags may loosen the answer too far to judge the peers by
-        accurate = dilap.answer(question.command, graph, *asked) if flags else answer
+        accurate = ask(dilap, question, []) if flags else answer
         check(question, accurate, 0)
         reference = accurate.x
     return Heat(job, question.rates.nnz, answer, error, *run_peers(question, reference, answer.seconds, rules))
 
 
-def race(dilap: Dilap, jobs: Sequence[str], states: int, shuffle: bool, flags: Sequence[str],
-         rules: Rules, report: Report) -> list[Heat]:
+def race(dilap: Dilap, jobs: Sequence[str], source: Source, flags: Sequence[str], rules: Rules, report: Report) -> list[Heat]:
     heats = []
     for job in jobs:
         try:
-            heats.append(run_heat(dilap, job, pose(job, states, shuffle), flags, rules))
+            heats.append(run_heat(dilap, job, source, flags, rules))
             progress(f"{job:27} {'  '.join(heats[-1].whole.cells())}")
         except (DilapError, PeerError, QuestionError) as error:
             report.fail(f"{job}: {error}")
@@ -122,3 +147,4 @@ def race_table(title: str, heats: Sequence[Heat], rules: Rules, report: Report) 
         f"{spread([h.whole.ratio for h in heats])} {rules.note()} dilap's back end is {backends}. "
         f"A peer's answer counts if it is within {PEER_ERROR:g} in norm, and its tails are right if each entry is too. "
         f"The true error is dilap's, against a closed form that holds to {ROUNDING:g}.")
+    tally([(h.job, h.answer.used, h.whole) for h in heats], report)

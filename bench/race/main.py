@@ -1,7 +1,11 @@
 """Compare dilap with its peers, and print the figures as Markdown tables.
 
-sections (all but the last two by default):
-  jobs      stationary distributions, hitting times and committors, against seven PETSc, hypre and UMFPACK set-ups
+sections (all but the last three by default):
+  jobs      stationary distributions, hitting times and committors, against nine PETSc, hypre, UMFPACK and MUMPS set-ups
+  public    the same on public graphs
+  umfpack   --method exact on planar graphs, against UMFPACK
+  fill      the fill of dilap's minimum degree order, against SuiteSparse's AMD
+  cost      large models with no peers: time in matrix products, and peak memory
   race      set-up plus one solve of L x = b, against the same peers
   repeat    a further solve, against BoomerAMG's solve phase
   shuffled  the race with the vertices numbered at random
@@ -15,9 +19,11 @@ sections (all but the last two by default):
   growth    Go benchmarks: time and memory up to 10^7 vertices
   huge      Go benchmark: 10^8 edges
   shapes    the race on an expander with a long loop, cliques on one centre, a de Bruijn graph and a shuffled mesh
+  sizes     cost an edge of tandem3 and wells3, from a hundredth of --states up to it (default 10^7)
 
 bench/out/report.md keeps the tables, and bench/out/go.txt the Go benchmarks, for benchstat.
 "bench/run jobs race" draws both in docs/race.svg. Either alone, or with other options, draws bench/out/race.svg.
+"bench/run sizes" likewise draws docs/sizes.svg, or bench/out/sizes.svg.
 """
 import argparse
 import platform
@@ -26,9 +32,13 @@ import shlex
 import subprocess
 import sys
 import tempfile
+from dataclasses import replace
 from pathlib import Path
 
 import chart
+import cost
+import curves
+import fill
 import gobench
 import jobs
 import pagerank
@@ -36,6 +46,7 @@ import solves
 from duel import Rules
 from peers import PEERS
 from product import Dilap
+from questions import Source
 from report import Report
 from shapes import SHAPES
 
@@ -44,8 +55,12 @@ OUT = ROOT / "bench" / "out"
 FAMILIES = "poisson2 poisson3 vortex2 torus2 eddies2 eddies3 expander smallworld clusters hubs".split()
 VERTICES = 250_000
 STATES = 100_000
+MOST_STATES = 10_000_000
 PATIENCE = 6
-SECTIONS = ["jobs", "race", "repeat", "shuffled", "pagerank", *gobench.SECTIONS, "shapes"]
+# The sections that take --jobs, and the jobs that they have without it.
+JOBS = {"jobs": jobs.LISTS["models"], "public": jobs.LISTS["public"], "umfpack": jobs.LISTS["planar"], "fill": fill.GRAPHS,
+        "cost": jobs.LISTS["large"], "sizes": cost.GROWING}
+SECTIONS = [*JOBS, "race", "repeat", "shuffled", "pagerank", *gobench.SECTIONS, "shapes"]
 
 
 def commas(text: str) -> list[str]:
@@ -57,10 +72,14 @@ def arguments() -> argparse.Namespace:
     parser.add_argument("sections", nargs="*", metavar="SECTION")
     parser.add_argument("--vertices", type=int, help=f"size of the raced graphs (default {VERTICES})")
     parser.add_argument("--families", type=commas, default=FAMILIES, help="families to race, as a,b,c")
-    parser.add_argument("--states", type=int, help=f"size of the jobs' models (default {STATES})")
-    parser.add_argument("--jobs", type=commas, default=["models"],
-                        help="jobs to race, as a,b,c: each is MODEL:QUESTION, such as tandem2:hitting, or a list:\n"
-                             "models (the default), or closed for those with a closed form")
+    parser.add_argument("--states", type=int, help=f"size of every job's model (default its own, or {STATES})")
+    parser.add_argument("--jobs", type=commas, default=[],
+                        help="jobs in place of a section's own, as a,b,c: each is MODEL:QUESTION, such as tandem2:hitting,\n"
+                             f"MODEL@STATES:QUESTION, FILE.npz:QUESTION, or a list: {', '.join(jobs.LISTS)}")
+    parser.add_argument("--data", type=Path, default=ROOT.parent / "shared" / "data" / "real",
+                        help="folder of the public graphs (default ../shared/data/real)")
+    parser.add_argument("--memory-limit", default="16GiB", help="dilap's, for cost and sizes (default %(default)s)")
+    parser.add_argument("--timeout", default="10m", help="dilap's, for each run of cost and sizes (default %(default)s)")
     parser.add_argument("--flags", type=shlex.split, default=[], help='further dilap flags for the jobs: --flags="--tol 1e-6"')
     parser.add_argument("--shuffle", action="store_true", help="number the jobs' states at random")
     parser.add_argument("--peers", type=commas, default=list(PEERS), help=f"peers to race (default {','.join(PEERS)})")
@@ -75,11 +94,25 @@ def arguments() -> argparse.Namespace:
     for name in args.peers:
         if name not in PEERS:
             parser.error(f"unknown peer {name!r}, want one of {', '.join(PEERS)}")
-    args.sections = args.sections or [name for name in SECTIONS if name not in ("huge", "shapes")]
+    args.sections = args.sections or [name for name in SECTIONS if name not in ("huge", "shapes", "sizes")]
     args.jobs = [job for name in args.jobs for job in jobs.LISTS.get(name, [name])]
-    args.states = args.states or (2000 if args.smoke else STATES)
+    args.states = args.states or (2000 if args.smoke else None)
     args.vertices = args.vertices or (2000 if args.smoke else VERTICES)
     return args
+
+
+def chosen(args: argparse.Namespace, section: str) -> list[str]:
+    """A section's jobs. Public graphs have one size, so a smoke test takes only the first."""
+    names: list[str] = args.jobs or JOBS[section]
+    if args.smoke:
+        files = [name for name in names if ".npz" in name]
+        names = [name for name in names if name not in files[1:]]
+    return [re.sub(r"@\d+", "", name) for name in names] if args.states else names
+
+
+def build(package: Path, scratch: Path) -> Path:
+    subprocess.run(["go", "build", "-o", scratch / package.name], cwd=package, check=True)
+    return scratch / package.name
 
 
 def machine() -> str:
@@ -93,21 +126,44 @@ def machine() -> str:
 def chart_path(args: argparse.Namespace, panels: list[chart.Panel]) -> Path:
     """The docs take only the chart of both races in full, under the usual rules."""
     complete = [list(panel.duels) for panel in panels] == [jobs.LISTS["models"], FAMILIES]
-    usual = (args.states, args.vertices, args.peers, args.patience) == (STATES, VERTICES, list(PEERS), PATIENCE)
+    usual = (args.states or STATES, args.vertices, args.peers, args.patience) == (STATES, VERTICES, list(PEERS), PATIENCE)
     return (ROOT / "docs" if complete and usual and not args.flags and not args.shuffle else OUT) / "race.svg"
 
 
-def race_peers(args: argparse.Namespace, report: Report, scratch: Path) -> None:
-    subprocess.run(["go", "build", "-o", scratch / "dilap", "./cmd/dilap"], cwd=ROOT, check=True)
-    dilap = Dilap(scratch / "dilap", scratch)
+def measure_alone(args: argparse.Namespace, dilap: Dilap, source: Source, report: Report) -> None:
+    flags = ["--memory-limit", args.memory_limit, "--timeout", args.timeout, *args.flags]
+    if "fill" in args.sections:
+        fill.run(build(ROOT / "bench" / "fill", dilap.scratch), chosen(args, "fill"), source, report)
+    if "cost" in args.sections:
+        cost.table(f"Large models, {shlex.join(flags)}", cost.run(dilap, chosen(args, "cost"), source, flags, report), report)
+    if "sizes" in args.sections:
+        largest = replace(source, states=args.states or MOST_STATES)
+        grown = {job: costs for job in chosen(args, "sizes") if (costs := cost.grow(dilap, job, largest, flags, report))}
+        for job, costs in grown.items():
+            cost.table(f"{job} as it grows, {shlex.join(flags)}", costs, report)
+        if grown:
+            usual = largest.states == MOST_STATES and not (args.jobs or args.flags or args.shuffle or report.failed)
+            ((ROOT / "docs" if usual else OUT) / "sizes.svg").write_text(curves.draw(grown, machine()), encoding="utf-8")
+
+
+def race_peers(args: argparse.Namespace, dilap: Dilap, source: Source, report: Report) -> None:
     wanted, rules = set(args.sections), Rules(args.peers, args.patience)
+
+    def race_jobs(section: str, subject: str, flags: list[str], against: Rules) -> chart.Panel:
+        title = ", ".join([subject, *(["shuffled"] if args.shuffle else []), shlex.join(flags) or "default options"])
+        asked = jobs.race(dilap, chosen(args, section), source, flags, against, report)
+        jobs.race_table(title, asked, against, report)
+        return chart.Panel(title, {heat.job: heat.whole for heat in asked})
+
     panels = []
     if "jobs" in wanted:
-        title = ", ".join([f"Questions about Markov models, {args.states:,} states", *(["shuffled"] if args.shuffle else []),
-                           shlex.join(args.flags) or "default options"])
-        asked = jobs.race(dilap, args.jobs, args.states, args.shuffle, args.flags, rules, report)
-        jobs.race_table(title, asked, rules, report)
-        panels.append(chart.Panel(title, {heat.job: heat.whole for heat in asked}))
+        sized = not any("@" in job or ".npz" in job for job in chosen(args, "jobs"))
+        subject = "Questions about Markov models" + (f", {source.states:,} states" if sized else "")
+        panels.append(race_jobs("jobs", subject, args.flags, rules))
+    if "public" in wanted:
+        race_jobs("public", "Questions about public graphs", args.flags, rules)
+    if "umfpack" in wanted:
+        race_jobs("umfpack", "Exact elimination", ["--method", "exact", *args.flags], replace(rules, peers=["umfpack"]))
     title = f"L x = b, {args.vertices:,} vertices, default options"
     if wanted & {"race", "repeat"}:
         heats = solves.race(dilap, args.families, args.vertices, rules, report, repeat="repeat" in wanted)
@@ -137,7 +193,10 @@ def main() -> int:
         report.text(f"`{shlex.join(['bench/run', *sys.argv[1:]])}` on {machine()}.")
         with tempfile.TemporaryDirectory() as scratch:
             if set(args.sections) - set(gobench.SECTIONS):
-                race_peers(args, report, Path(scratch))
+                dilap = Dilap(build(ROOT / "cmd" / "dilap", Path(scratch)), Path(scratch))
+                source = Source(args.states or STATES, args.data, args.shuffle)
+                race_peers(args, dilap, source, report)
+                measure_alone(args, dilap, source, report)
         if sections := [name for name in gobench.SECTIONS if name in args.sections]:
             gobench.run(sections, OUT / "go.txt", args.count, args.smoke, report)
     return 1 if report.failed else 0

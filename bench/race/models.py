@@ -9,6 +9,7 @@ from scipy.sparse import csgraph, csr_matrix
 from scipy.spatial import KDTree
 
 import closed
+import published
 from states import Mask, Reals, Space, box, cube, population, side
 
 
@@ -16,7 +17,7 @@ from states import Mask, Reals, Space, box, cube, population, side
 class Model:
     rates: csr_matrix  # rates[u, v] belongs to the jump u -> v
     target: Mask | None = None  # of a hitting time or a committor
-    source: Mask | None = None  # of a committor
+    source: Mask | None = None  # of a committor, whose target then leaves these states out
     truth: dict[str, Reals] = field(default_factory=dict)  # the closed forms, by question
 
 
@@ -184,6 +185,30 @@ def double_well(n: int) -> Model:
     return Model(s.rates, target=near(s, 0.81, 0.5), source=near(s, 0.19, 0.5))
 
 
+def wells3(n: int) -> Model:
+    """Eight deep wells in a cube. A current around each face of the grid makes the walk irreversible, and keeps its equilibrium.
+
+    The source is the shallowest well, and the target the deepest.
+    """
+    s = cube(n, 3)
+    x, tilt = 2.8 * s.counts / (s.radix[0] - 1) - 1.4, np.array([[0.02], [0.01], [-0.015]])
+    mass = np.exp(-((x * x - 1) ** 2 / 4 + tilt * x).sum(axis=0) / 0.005).reshape(s.radix)
+    # The rates up and down each axis. Those that would leave the cube are never used.
+    up, down = ([np.sqrt(np.roll(mass, -step, i) / mass) for i in range(3)] for step in (1, -1))
+    low, high = slice(-1), slice(1, None)
+    for i, j in (0, 1), (1, 2), (2, 0):
+        corners = [tuple({i: a, j: b}.get(k, slice(None)) for k in range(3))
+                   for a, b in [(low, low), (high, low), (high, high), (low, high)]]
+        current = np.minimum.reduce([mass[c] for c in corners]) * (1 + s.counts[i].reshape(s.radix)[corners[0]] / 4)
+        for corner, rates in zip(corners, [up[i], up[j], down[i], down[j]]):
+            rates[corner] += current / mass[corner]
+    for i in range(3):
+        s.event(up[i].ravel(), give=[i])
+        s.event(down[i].ravel(), take=[i])
+    source, target = (abs(x - sign * np.sign(tilt)).max(axis=0) < max(0.2, 1.5 / (s.radix[0] - 1)) for sign in (1, -1))
+    return Model(s.rates, target, source, {"stationary": mass.ravel() / mass.sum()})
+
+
 def aiyagari(n: int) -> Model:
     """Households' wealth, which only drifts, and the logarithm of their income, which reverts to its mean."""
     s = box(side(n / 25, 1), 25)
@@ -195,14 +220,17 @@ def aiyagari(n: int) -> Model:
 
 
 def glazing(n: int, dimensions: int, diffusion: float) -> Model:
-    """Advection and diffusion in a cavity with one vortex. The target is its walls, where everything stops."""
+    """Advection and diffusion in a cavity with one vortex. Everything stops at its walls.
+
+    They are the target, or for a committor, one of them against the others.
+    """
     s = cube(n, dimensions)
     x = 2 * s.counts / (s.radix[0] - 1) - 1
     inside, fade = abs(x).max(axis=0) < 1, 1 - x * x
     swirl = 2 * fade[2:].prod(axis=0)
     for i, wind in enumerate([swirl * x[1] * fade[0], -swirl * x[0] * fade[1], np.zeros(s.size)][:dimensions]):
         s.diffuse(i, wind * inside, diffusion * inside, 2 / (s.radix[0] - 1))
-    return Model(s.rates, target=~inside)
+    return Model(s.rates, target=~inside, source=~inside & (s.counts[0] < s.radix[0] - 1))
 
 
 def neighbours(n: int) -> Model:
@@ -254,5 +282,9 @@ MODELS: dict[str, Callable[[int], Model]] = {
     "toggle_deep": lambda n: toggle(n, 4, 0.002),
     "glazing": lambda n: glazing(n, 2, 1e-4),
     "glazing3": lambda n: glazing(n, 3, 1e-3),
+    "kanban": lambda n: Model(published.kanban(n)),
+    "cluster": lambda n: Model(published.cluster(n)),
+    "cyclic_server": lambda n: Model(published.cyclic_server(n)),
+    "coxian": lambda n: Model(published.coxian(n)),
 } | {make.__name__: make for make in (polling, availability, bursty, complex_balanced, tasep, ising_driven, sis, sirs,
-                                      moran3, mutant, double_well, aiyagari, neighbours, preferential)}
+                                      moran3, mutant, double_well, wells3, aiyagari, neighbours, preferential)}

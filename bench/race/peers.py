@@ -19,7 +19,13 @@ def boomeramg(**settings: str | int) -> Settings:
     return {"ksp_type": "gmres", "pc_type": "hypre"} | {f"pc_hypre_boomeramg_{k}": v for k, v in settings.items()}
 
 
+def direct(package: str) -> Settings:
+    """The Richardson steps are iterative refinement."""
+    return {"ksp_type": "richardson", "ksp_max_it": 3, "pc_type": "lu", "pc_factor_mat_solver_type": package}
+
+
 MULTIGRID = {
+    "amg-aggressive": boomeramg(coarsen_type="HMIS", interp_type="ext+i", P_max=4, agg_nl=1, no_CF=1),
     "amg": boomeramg(),
     "amg-hmis": boomeramg(coarsen_type="HMIS", interp_type="ext+i", P_max=4),
     # Approximate ideal restriction, hypre's method for advection.
@@ -32,8 +38,8 @@ PEERS: dict[str, Settings] = {
     "ilu-gmres": {"ksp_type": "gmres", "pc_type": "ilu"},
     **MULTIGRID,
     "jacobi": {"ksp_type": "bcgs", "pc_type": "jacobi"},
-    # The Richardson steps are iterative refinement.
-    "umfpack": {"ksp_type": "richardson", "ksp_max_it": 3, "pc_type": "lu", "pc_factor_mat_solver_type": "umfpack"},
+    "umfpack": direct("umfpack"),
+    "mumps": direct("mumps"),
 }
 
 
@@ -81,16 +87,10 @@ def solve(peer: str, a: csr_matrix, rhs: Reals, tolerance: float,
     return limited.run(job)
 
 
-class Grounded:
-    """L x = b without the vertex of greatest degree, since the peers need a nonsingular matrix.
-
-    A peer answers for the remaining equations only, which is a little less than dilap does.
-    """
-
-    def __init__(self, laplacian: csr_matrix, b: np.ndarray) -> None:
-        kept = np.delete(np.arange(len(b)), laplacian.diagonal().argmax())
-        self.matrix = laplacian[kept][:, kept].sorted_indices()
-        self.b = b[kept]
+@dataclass(frozen=True)
+class Nonsingular:
+    matrix: csr_matrix
+    b: Reals
 
     def attempt(self, peer: str, total: float, setup: float = 0, solving: float = 0) -> Timing | None:
         """Time a peer within the limits that solve takes; None if it was stopped or missed the residual."""
@@ -100,3 +100,9 @@ class Grounded:
         with np.errstate(all="ignore"):  # a diverged answer overflows
             right = np.linalg.norm(self.b - self.matrix @ x) <= ACCEPTED * np.linalg.norm(self.b)
         return timing if right else None
+
+
+def grounded(laplacian: csr_matrix, b: Reals) -> Nonsingular:
+    """L x = b without the vertex of greatest degree. A peer answers for the rest only, a little less than dilap does."""
+    kept = np.delete(np.arange(len(b)), laplacian.diagonal().argmax())
+    return Nonsingular(laplacian[kept][:, kept].sorted_indices(), b[kept])

@@ -30,6 +30,7 @@ class Answer:
     used: str | None
     builds: int
     backend: str
+    peak_bytes: int  # of the whole command, reading included
 
 
 @dataclass(frozen=True)
@@ -37,11 +38,15 @@ class Dilap:
     binary: Path
     scratch: Path
 
-    def call(self, *args: str | Path) -> None:
+    def call(self, *args: str | Path) -> int:
+        """Run the command, and return its peak memory. A direct child's peak would start at this process's own."""
+        peak = self.scratch / "peak"
         # GOMAXPROCS keeps the garbage collector on the one thread too.
-        done = subprocess.run([self.binary, *args], env=os.environ | {"GOMAXPROCS": "1"}, capture_output=True, text=True)
+        done = subprocess.run(["time", "-f", "%M", "-o", peak, self.binary, *args],
+                              env=os.environ | {"GOMAXPROCS": "1"}, capture_output=True, text=True)
         if done.returncode:
-            raise DilapError(f"dilap {args[0]}: {done.stderr.strip()}")
+            raise DilapError(f"dilap {args[0]} ended with status {done.returncode}: {done.stderr.strip()}")
+        return 1024 * int(peak.read_text())
 
     def generate(self, family: str, vertices: int, shuffle: bool = False) -> Graph:
         path = self.scratch / "generated.mtx"
@@ -62,11 +67,11 @@ class Dilap:
     def answer(self, command: str, graph: Graph, *flags: str | Path) -> Answer:
         """Run a command that prints a row for each vertex, on one thread, and keep its last column."""
         table, report = self.scratch / "answer.tsv", self.scratch / "report.json"
-        self.call(command, graph.path, "--quiet", "--threads", "1", "-o", table, "--report", report, *flags)
+        peak = self.call(command, graph.path, "--quiet", "--threads", "1", "-o", table, "--report", report, *flags)
         vertices, values = np.loadtxt(table, skiprows=1, usecols=(0, -1), unpack=True)
         if len(values) != graph.weights.shape[0]:
             raise DilapError(f"dilap {command} printed {len(values)} rows for {graph.weights.shape[0]} vertices")
         fields = json.loads(report.read_text(encoding="utf-8"))
         seconds = fields["setup_seconds"] + fields["solve_seconds"]
         return Answer(values[np.argsort(vertices)], seconds, fields.get("repeat_seconds"), fields["iterations"],
-                      fields["tolerance"], fields["entry_bound"], fields["used"], fields["builds"], fields["backend"])
+                      fields["tolerance"], fields["entry_bound"], fields["used"], fields["builds"], fields["backend"], peak)

@@ -1,10 +1,11 @@
 """A question about a Markov model: as dilap takes it, as a peer takes it, and what a right answer is."""
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
-from scipy.sparse import csr_matrix, diags
+from scipy.sparse import csgraph, csr_matrix, diags, load_npz
 
-from models import MODELS
+from models import MODELS, Model
 from product import DilapError
 from states import Mask, Reals
 
@@ -80,18 +81,45 @@ def entry_error(x: Reals, reference: Reals, absolute: float = 0) -> float:
     return float(np.max(excess / reference.clip(min=UNDERFLOW)))
 
 
-def pose(job: str, states: int, shuffle: bool) -> Question:
-    """The question that job names, as MODEL:QUESTION."""
-    name, _, command = job.partition(":")
-    if name not in MODELS or command not in SETS:
-        raise QuestionError(f"want MODEL:QUESTION, with one of {', '.join(MODELS)}, and one of {', '.join(SETS)}")
-    model = MODELS[name](states)
-    n = model.rates.shape[0]
-    order = np.random.default_rng(1).permutation(n) if shuffle else np.arange(n)
-    sets = {}
-    for flag in SETS[command]:
-        if (members := model.target if flag == "to" else model.source) is None:
-            raise QuestionError(f"{name} has no set for --{flag}")
-        sets[flag] = members[order]
-    truth = model.truth[command][order] if command in model.truth else None
-    return Question(command, model.rates[order][:, order].sorted_indices(), sets, truth)
+@dataclass(frozen=True)
+class Source:
+    """Where the jobs' graphs come from."""
+    states: int  # of a model whose name gives no size
+    data: Path  # the folder of the public graphs
+    shuffle: bool
+
+    def matrix(self, name: str) -> csr_matrix:
+        if not (self.data / name).exists():
+            raise QuestionError(f"{self.data / name} is absent; --data names the folder")
+        return load_npz(self.data / name).tocsr().astype(float).sorted_indices()
+
+    def model(self, name: str) -> Model:
+        """MODEL or MODEL@STATES; or FILE.npz, for the file's largest strong component, whose middle vertex is the target."""
+        if name.endswith(".npz"):
+            weights = abs(self.matrix(name))
+            component = csgraph.connected_components(weights, connection="strong")[1]
+            core = np.flatnonzero(component == np.bincount(component).argmax())
+            return Model(weights[core][:, core].sorted_indices(), target=core == core[len(core) // 2])
+        name, _, size = name.partition("@")
+        if name not in MODELS or size and not size.isdigit():
+            raise QuestionError(f"want FILE.npz, MODEL or MODEL@STATES, with one of {', '.join(MODELS)}")
+        return MODELS[name](int(size or self.states))
+
+    def pose(self, job: str) -> Question:
+        """The question that job names, as MODEL:QUESTION."""
+        name, _, command = job.partition(":")
+        if command not in SETS:
+            raise QuestionError(f"want MODEL:QUESTION, with one of {', '.join(SETS)}")
+        model = self.model(name)
+        rates, sets, truth = model.rates, {}, model.truth.get(command)
+        for flag in SETS[command]:
+            if (members := model.target if flag == "to" else model.source) is None:
+                raise QuestionError(f"{name} has no set for --{flag}")
+            sets[flag] = members
+        if "from" in sets:
+            sets["to"] = sets["to"] & ~sets["from"]
+        if self.shuffle:
+            order = np.random.default_rng(1).permutation(rates.shape[0])
+            rates, sets = rates[order][:, order], {flag: members[order] for flag, members in sets.items()}
+            truth = None if truth is None else truth[order]
+        return Question(command, rates.sorted_indices(), sets, truth)

@@ -5,10 +5,10 @@ from typing import Sequence
 import numpy as np
 from scipy.sparse import diags
 
-from duel import CLOSE, Duel, Rules
+from duel import CLOSE, Duel, Rules, tally
 from limited import PeerError
-from peers import ACCEPTED, MULTIGRID, TOLERANCE, Grounded
-from product import Dilap, DilapError, Graph
+from peers import ACCEPTED, MULTIGRID, TOLERANCE, Nonsingular, grounded
+from product import Answer, Dilap, DilapError, Graph
 from report import Report, progress, spread
 from shapes import SHAPES
 
@@ -18,23 +18,26 @@ SETUP_PATIENCE = 15  # a multigrid set-up may take this multiple of dilap's time
 @dataclass(frozen=True)
 class Heat:
     family: str
-    applications: int
+    answer: Answer
     residual: float
     whole: Duel
     repeat: Duel | None  # None unless asked for, and some multigrid set-up reached the residual
 
 
-def run_heat(dilap: Dilap, family: str, graph: Graph, rules: Rules, repeat: bool) -> Heat:
+def run_heat(dilap: Dilap, family: str, graph: Graph, rules: Rules,
+             repeat: bool = False, as_matrix: bool = False, further: Sequence[str] = ()) -> Heat:
+    """The system is the graph's Laplacian, or with as_matrix the weights themselves, which are then nonsingular."""
     w = graph.weights
-    laplacian = (diags(w @ np.ones(w.shape[0])) - w.T).tocsr()
+    matrix = w if as_matrix else (diags(w @ np.ones(w.shape[0])) - w.T).tocsr()
     b = np.random.default_rng(1).normal(size=w.shape[0])
     b -= b.mean()
     rhs = dilap.scratch / "rhs.txt"
     rhs.write_text("\n".join(map(repr, b.tolist())) + "\n")
 
-    flags = ["--rhs", str(rhs), "--tol", str(TOLERANCE), *(["--repeat", "1"] if repeat else [])]
+    flags = ["--rhs", str(rhs), "--tol", str(TOLERANCE), *(["--repeat", "1"] if repeat else []),
+             *(["--as", "matrix"] if as_matrix else []), *further]
     answers = [dilap.answer("solve", graph, *flags) for _ in range(2)]
-    residual = float(np.max([np.linalg.norm(b - laplacian @ a.x) for a in answers]) / np.linalg.norm(b))
+    residual = float(np.max([np.linalg.norm(b - matrix @ a.x) for a in answers]) / np.linalg.norm(b))
     if not residual <= ACCEPTED:
         raise DilapError(f"the residual is {residual:.1e}")
     ours = min(a.seconds for a in answers)
@@ -45,7 +48,7 @@ def run_heat(dilap: Dilap, family: str, graph: Graph, rules: Rules, repeat: bool
             raise DilapError("the report has no repeat_seconds")
         phase = Duel(min(repeats), np.inf)
 
-    system = Grounded(laplacian, b)
+    system = Nonsingular(matrix, b) if as_matrix else grounded(matrix, b)
 
     def contends(peer: str) -> tuple[float, float]:
         """Run a peer, and return its times in the two duels."""
@@ -62,7 +65,7 @@ def run_heat(dilap: Dilap, family: str, graph: Graph, rules: Rules, repeat: bool
     for peer, (total, solve) in {peer: contends(peer) for peer in rules.peers}.items():
         if total < CLOSE * whole.theirs or phase and solve < CLOSE * phase.theirs:
             contends(peer)
-    return Heat(family, answers[0].applications, residual, whole, phase if phase and phase.peer else None)
+    return Heat(family, answers[0], residual, whole, phase if phase and phase.peer else None)
 
 
 def race(dilap: Dilap, families: Sequence[str], vertices: int, rules: Rules, report: Report,
@@ -80,9 +83,10 @@ def race(dilap: Dilap, families: Sequence[str], vertices: int, rules: Rules, rep
 
 def race_table(title: str, heats: Sequence[Heat], rules: Rules, report: Report) -> None:
     report.table(
-        title, ["family", "dilap, s", "best peer", "peer, s", "peer / dilap", "applications", "residual"],
-        [[h.family, *h.whole.cells(), h.applications, f"{h.residual:.0e}"] for h in heats],
+        title, ["family", "used", "dilap, s", "best peer", "peer, s", "peer / dilap", "applications", "residual"],
+        [[h.family, h.answer.used or "-", *h.whole.cells(), h.answer.applications, f"{h.residual:.0e}"] for h in heats],
         f"{spread([h.whole.ratio for h in heats])} {rules.note()}")
+    tally([(h.family, h.answer.used, h.whole) for h in heats], report)
 
 
 def repeat_table(title: str, heats: Sequence[Heat], report: Report) -> None:
