@@ -55,7 +55,10 @@ func (t *denseTable) layOut() {
 		t.warn("line %d was read as the names of the columns; if it is a row, use --header no", found.above)
 	}
 	t.tableLayout = *found
-	t.skipThrough(t.above)
+	t.skipThrough(max(t.above, t.axis))
+	if t.axis > 0 {
+		t.note("line %d has no values, and was skipped", t.axis)
+	}
 	if t.titled {
 		t.note("the title above the matrix was skipped")
 	}

@@ -18,6 +18,7 @@ type tableLayout struct {
 	named   bool     // each row begins with its name
 	nameAt  int      // or has it in this field, and must be rearranged
 	counter int      // the field, counted from 1, that only numbers the rows, or 0
+	axis    int      // the line under the column names on which pandas names the rows' axis, or 0
 	doubt   string   // the other reading, if there is one
 }
 
@@ -74,14 +75,20 @@ func (p *parser) namedTable() *tableLayout {
 		return nil
 	}
 	for k, head := range rows[:max(min(len(rows)-1, mostTitles), 0)] {
-		body := slices.DeleteFunc(slices.Clone(rows[k+1:]), func(r row) bool { return marked(r.fields[0]) && !head.holds(string(r.fields[0])) })
+		below, axis := rows[k+1:], 0
+		if first := below[0]; len(below) > 2 && len(first.fields) == 1 && !isValue(first.fields[0]) {
+			if _, isRow := newNameIndex(head.fields).find(first.fields[0]); !isRow {
+				below, axis = below[1:], first.number
+			}
+		}
+		body := slices.DeleteFunc(slices.Clone(below), func(r row) bool { return marked(r.fields[0]) && !head.holds(string(r.fields[0])) })
 		body = slices.DeleteFunc(body, func(r row) bool { return isTotalName(string(r.fields[0])) && !head.holds(string(r.fields[0])) })
-		t := p.namesInside(head, rows[k+1:])
+		t := p.namesInside(head, below)
 		if t == nil {
 			t = p.namesAbove(head, body)
 		}
 		if t != nil {
-			t.titled = k > 0
+			t.titled, t.axis = k > 0, axis
 			return t
 		}
 		if width := len(head.fields); width > 1 && allNumbers(head.fields) || width > 2 && width == widest(body) && isValue(head.fields[width-1]) {

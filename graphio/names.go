@@ -9,7 +9,9 @@ import (
 	"golang.org/x/text/unicode/norm"
 )
 
-var missingValues = []string{"NA", "N/A", "n/a", "#N/A", "<NA>", "NaN", "nan", "NAN", "NaT", "NULL", "null", "None", "(blank)", `\N`}
+// missingValues are what R, pandas, databases, scripts and spreadsheets write in place of a value.
+var missingValues = strings.Fields(`NA N/A n/a <NA> NaN nan NAN NaT NULL Null null None undefined \N ? - (null) (blank) (empty)
+	#N/A #NV #REF! #VALUE! #NAME? #NULL!`)
 
 // reviewNames warns of vertices that were probably not meant.
 func (p *parser) reviewNames() error {

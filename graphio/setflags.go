@@ -25,6 +25,15 @@ func newFlags(t *sideTable, name string) (f flags, err error) {
 	return f, nil
 }
 
+// isTick reports whether a cell marks its line as people do by hand, leaving the others blank.
+func isTick(cell []byte) bool {
+	switch string(cell) {
+	case "x", "X", "*", "✓", "✔":
+		return true
+	}
+	return false
+}
+
 func (f flags) see(fields [][]byte, vertex, line int) {
 	for k := range f {
 		c := &f[k]
@@ -33,6 +42,9 @@ func (f flags) see(fields [][]byte, vertex, line int) {
 			continue
 		}
 		value, word, ok := truthOf(fields[c.column])
+		if isTick(fields[c.column]) {
+			value, ok = true, true
+		}
 		switch c.words = c.words || word; {
 		case !ok && c.spoilt != nil:
 		case !ok:

@@ -34,6 +34,9 @@ func (p *parser) dropTotals() error {
 		case (row || slices.Contains(t.rowless, v)) && (column || slices.Contains(t.columnless, v)):
 			p.note("%s holds the sums of the table, and was dropped", name)
 			sums = append(sums, v)
+		case slices.Contains(t.columnless, v) && p.allShares(false), slices.Contains(t.rowless, v) && p.allShares(true):
+			p.note("%s holds the shares of the whole table, and was dropped", name)
+			sums = append(sums, v)
 		default:
 			p.warn("%s was read as a vertex, since it is not the sum of the others; if it holds the sums of the table, remove that row and column", name)
 		}
@@ -42,6 +45,12 @@ func (p *parser) dropTotals() error {
 		return nil
 	}
 	return p.matrix.drop(sums)
+}
+
+// allShares reports whether each row, or each column, sums to 1 or to 100, as the margin of a normalised table does too.
+func (p *parser) allShares(columns bool) bool {
+	sums := spreadOf(p.sums(columns, valueOf))
+	return min(sums.off(1), sums.off(percent)) <= roughest
 }
 
 // holdsSums reports whether v has the sum of each row, or of each column, apart from the lines to skip.

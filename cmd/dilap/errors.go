@@ -66,14 +66,14 @@ func inputError(format string, args ...any) error {
 }
 
 var (
-	packagePrefix = regexp.MustCompile(`^((csr|elim|graphio|markov|solve|sparsify): )+`)
+	packagePrefix = regexp.MustCompile(`(^|: )((csr|elim|graphio|markov|solve|sparsify): )+`)
 	vertexNumber  = regexp.MustCompile(`\bvertex (\d+)( \(counted from 0\))?`)
 	setFlags      = strings.NewReplacer("the target set", "the --to set", "the source set", "the --from set", " of the graph", "")
 )
 
 // plain words an error of the library without the parts that are meant for programmers.
 func plain(err error) string {
-	return strings.TrimSuffix(packagePrefix.ReplaceAllString(err.Error(), ""), ": "+csr.ErrInput.Error())
+	return strings.TrimSuffix(packagePrefix.ReplaceAllString(err.Error(), "$1"), ": "+csr.ErrInput.Error())
 }
 
 // blame rewords an error from reading, which already names vertices as the file does.
@@ -133,22 +133,7 @@ func (j *job) reword(err error) string {
 		}
 		text = strings.Replace(text, fmt.Sprintf("entry (%d, %d)", e.Row, e.Col), fmt.Sprintf("entry (%s, %s)", row, col), 1)
 	}
-	if e, ok := errors.AsType[*solve.ConvergenceError](err); ok {
-		if e.Floor {
-			return text + "; ask for a larger --tol"
-		}
-		if j.solver.Method == solve.Paper {
-			return text + "; the paper's method changes to no other, so try a smaller --delta, or --method auto"
-		}
-		return text + "; raise --max-iterations or --tol"
-	}
-	switch {
-	case is[*solve.MemoryError](err):
-		return text + "; see --memory-limit"
-	case errors.Is(err, context.DeadlineExceeded):
-		return fmt.Sprintf("no answer within --timeout %v", j.timeout)
-	}
-	return text
+	return j.advise(text, err)
 }
 
 // name returns the name that the file gives to a vertex, quoted unless it is a number.
