@@ -36,12 +36,16 @@ var (
 
 // plainName reduces a column's name to lower-case letters and digits, without a unit in brackets.
 func plainName(name string) string {
+	name = norm.NFKC.String(name)
+	if strings.HasSuffix(name, ")") || strings.HasSuffix(name, "]") { // which spares most names the search
+		name = unitSuffix.ReplaceAllString(name, "")
+	}
 	return strings.Map(func(r rune) rune {
 		if unicode.IsLetter(r) || unicode.IsDigit(r) {
 			return unicode.ToLower(r)
 		}
 		return -1
-	}, unitSuffix.ReplaceAllString(norm.NFKC.String(name), ""))
+	}, name)
 }
 
 func roleOf(field []byte) role {

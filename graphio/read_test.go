@@ -537,6 +537,7 @@ func BenchmarkRead(b *testing.B) {
 		{"csv", "source,target,weight\n", "%d,%d,%.6g\n"},
 		{"dimacs", fmt.Sprintln("p sp", n, m), "a %d %d %.0f\n"},
 		{"names", "", "page_%[1]d\tpage_%[2]d\n"},
+		{"names-weighted", "", "page_%d\tpage_%d\t%.6g\n"},
 	} {
 		b.Run(c.name, func(b *testing.B) {
 			body, _ := randomLines(c.format, n, m)

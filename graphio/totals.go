@@ -2,13 +2,19 @@ package graphio
 
 import (
 	"math"
-	"regexp"
 	"slices"
+	"strings"
 )
 
-var totalName = regexp.MustCompile(`^(all|σ|margins?|(grand|row|col|column)?(totals?|sums?)|totale|totaal|totalt|summe|somme|suma|gesamt(ergebnis)?|totalgénéral|totalgeneral|итого|всего|合計|合计|总计)$`)
+// totalNames is no regular expression, since every vertex of a weighted list is compared with it.
+var totalNames = strings.Fields(`all σ margin margins total totals sum sums
+	grandtotal grandtotals grandsum grandsums rowtotal rowtotals rowsum rowsums
+	coltotal coltotals colsum colsums columntotal columntotals columnsum columnsums
+	totale totaal totalt summe somme suma gesamt gesamtergebnis totalgénéral totalgeneral итого всего 合計 合计 总计`)
 
-func isTotalName(name string) bool { return len(name) < 30 && totalName.MatchString(plainName(name)) }
+func isTotalName(name string) bool {
+	return len(name) < 30 && slices.Contains(totalNames, plainName(name))
+}
 
 // dropTotals removes the rows and columns of a matrix that are called totals, and are. In a list
 // they may be edges that happen to add up, so there it only warns.

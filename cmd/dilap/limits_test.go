@@ -39,23 +39,26 @@ func agrees(t *testing.T, question, flags string, within float64) {
 func TestAdviceOnTheSolverWorks(t *testing.T) {
 	limitsWorkspace(t)
 	for _, c := range []struct {
-		flags   string
-		code    int
-		follows []string // each overrides the flags above
+		flags  string
+		code   int
+		follow string // overrides the flags above
 	}{
-		{"--method ilu --max-iterations 2", exitConvergence, []string{"--max-iterations 20000", "--method auto"}},
-		{"--memory-limit 1kB", exitLimit, []string{"--memory-limit 100MB"}},
-		{"--timeout 1ns", exitLimit, []string{"--timeout 1h"}},
-		{"--delta 0.5", exitInput, []string{"--method paper"}},
+		{"--method ilu --max-iterations 2", exitConvergence, "--max-iterations 20000"},
+		{"--memory-limit 1kB", exitLimit, "--memory-limit 100MB"},
+		{"--timeout 1ns", exitLimit, "--timeout 1h"},
+		{"--delta 0.5", exitInput, "--method paper"},
 	} {
 		for _, question := range questions {
 			advice := call(t, c.code, question+" -q "+c.flags).stderr
-			for _, follow := range c.follows {
-				mention(t, advice, strings.Fields(follow)[0])
-				agrees(t, question, c.flags+" "+follow, 1e-6)
-			}
+			mention(t, advice, strings.Fields(c.follow)[0])
+			agrees(t, question, c.flags+" "+c.follow, 1e-6)
 		}
 	}
+	// Exact elimination fills in an expander, which needs little else.
+	call(t, exitOK, "gen expander 1000 -o e.mtx")
+	const filling = "--method exact --memory-limit 2MB"
+	mention(t, call(t, exitLimit, "hitting e.mtx --to 1 "+filling).stderr, "--method auto")
+	agrees(t, "hitting e.mtx --to 1", filling+" --method auto", 1e-6)
 }
 
 func TestAdviceOnTheToleranceWorks(t *testing.T) {
