@@ -32,12 +32,16 @@ func noParts(part string) error {
 }
 
 // readCompanion calls read on a file that goes with a graph, under the options that apply to it.
-// The part is a sheet if the file is a workbook, and is otherwise left to read.
+// The part is a member of an archive or a sheet of a workbook, and is otherwise left to read.
 func readCompanion[T any](r io.Reader, part string, opts Options, read func(c content, part string, opts Options) (T, error)) (result T, err error) {
 	if opts, err = opts.companion().resolve(); err != nil {
 		return result, err
 	}
-	return unpack(r, opts, companionMembers, func(c content) (T, error) {
+	return unpack(r, opts, companionMembers(part), func(c content) (T, error) {
+		part := part
+		if namesMember(part, c.member) {
+			part = ""
+		}
 		if c.sparse != nil {
 			return result, errorAt(0, "this is a sparse .npz file: save a vector with numpy.save")
 		}

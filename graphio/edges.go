@@ -293,6 +293,8 @@ func (e *edgeList) addEdge(fields [][]byte) error {
 		return e.errorf("%s is not two vertices and their attributes: %s", show(join(fields)), quoteNames)
 	case e.names != nil && len(fields) < needed:
 		return e.errorf("%s has no value for %s", show(join(fields)), e.heading(needed-1))
+	case len(fields) == 1:
+		return e.errorf("%s is one field, but an edge needs a source and a target%s", show(fields[0]), adjacencyAdvice(e.sampled))
 	case len(fields) < needed, !e.ragged && !e.braces && (len(fields) > e.width || e.names == nil && len(fields) < e.width):
 		return e.errorf("%s has %d fields, but line %d has %d: %sif only the first two fields count, use --weight none%s",
 			show(join(fields)), len(fields), e.first.number, len(e.first.fields), spacesAdvice(e.sampled, e.opts.Delimiter), adjacencyAdvice(e.sampled))

@@ -27,14 +27,22 @@ type picker struct {
 var (
 	paperwork  = regexp.MustCompile(`(?i)(^|/)(__MACOSX/|(\.|readme|licen[cs]e|copying|citation|changelog|thumbs\.db|desktop\.ini)[^/]*$)|\.(md|rst|pdf|html?|png|jpe?g|gif|svg|bib|docx?)$`)
 	annotation = regexp.MustCompile(`(^|/)(meta|ent)\.[^/]*$|\.(lab|sta|srew|trew|rews|rewt|rew|rewi|chlab)$`)
+)
 
-	companionMembers = picker{func(name string) rank {
-		if paperwork.MatchString(name) {
+// companionMembers picks the member that part names, or else the only data file, of which it may be a part.
+func companionMembers(part string) picker {
+	return picker{func(name string) rank {
+		switch {
+		case namesMember(part, name):
+			return principal
+		case paperwork.MatchString(name):
 			return unwanted
 		}
 		return possible
-	}, "data file", "unpack the one that is meant"}
-)
+	}, "data file", "choose one as in ARCHIVE:NAME, without its folder, or unpack it"}
+}
+
+func namesMember(part, member string) bool { return member != "" && path.Base(member) == part }
 
 // graphMembers picks the member with the given name or, for none, the graph.
 func graphMembers(want string) picker {

@@ -1,11 +1,18 @@
 package main
 
-import "testing"
+import (
+	"archive/zip"
+	"errors"
+	"strings"
+	"testing"
+	"testing/fstest"
+)
 
 // Each file is misread or refused as it stands, and gives the right answer under the flags that its message names.
 func TestAdviceOnGraphsWorks(t *testing.T) {
 	checkAll(t, "stationary m --continuous", []reading{
 		{m: "a b c / b a / c a", refused: true, warns: "successors", follow: "--format adjacency", want: thirds},
+		{m: "a b / b c / c", refused: true, warns: "one field", follow: "--format adjacency", want: []float64{0, 0, 1}},
 		{m: "a b 1 9 / b a 3 9", refused: true, warns: "no header", follow: "--weight 3", want: quarters},
 		{m: "a b 1 9 / b a 3 9", refused: true, warns: "no header", follow: "--weight none", want: halves},
 		{m: "a b likes / b a likes", refused: true, warns: "not a number", follow: "--weight none", want: halves},
@@ -47,4 +54,21 @@ func TestAdviceOnSystemsWorks(t *testing.T) {
 		{m: pair, s: "1,4 / 2,0", line: "solve m --rhs s --project", refused: true, warns: "decimal comma", follow: "--labels yes", want: []float64{0.5, -0.5}},
 		{m: pair, s: "1,4 / 2,0", line: "solve m --rhs s --project", refused: true, warns: "decimal comma", follow: "--decimal comma", want: []float64{-0.075, 0.075}},
 	})
+}
+
+func TestAdviceOnArchivesWorks(t *testing.T) {
+	var archive strings.Builder
+	z := zip.NewWriter(&archive)
+	if err := errors.Join(z.AddFS(fstest.MapFS{
+		"m/m.tra":       {Data: []byte(fileOf("dtmc / 0 1 1 / 1 1 1"))},
+		"m/m.trans.rew": {Data: []byte(fileOf("dtmc / 0 1 7"))},
+		"m/m.state.rew": {Data: []byte(fileOf("0 2"))},
+	}), z.Close()); err != nil {
+		t.Fatal(err)
+	}
+	workspace(t, "m.zip", archive.String())
+	const line = "reward m.zip --to 1 --reward m.zip"
+	mention(t, call(t, exitInput, line).stderr, "ARCHIVE:NAME", "m.trans.rew")
+	ask(t, line+":m.trans.rew").want(t, "reward", 7, 0)
+	ask(t, line+":m.state.rew").want(t, "reward", 2, 0)
 }
