@@ -1,9 +1,8 @@
 // Package balance finds the balance of a graph to a tolerance, and proves it.
 //
-// Multilevel cycles bring every entry within a small factor. From there a Krylov method solves for the
-// correction, with the frozen hierarchy as its preconditioner, or with a chain or ILU inside that. Only the weights
-// of deep wells stay with the cycles. The iterate has two words, so that the last correction is not lost to
-// rounding, and the proof by a spanning tree ends the work.
+// Multilevel cycles bring every entry within a small factor. From there they go on until the proof by a
+// spanning tree holds. Where they are slow, or one word for each entry is too coarse for the proof, a Krylov
+// method solves for the correction, by the frozen hierarchy or by a chain or ILU inside that.
 package balance
 
 import (
@@ -22,7 +21,7 @@ type Balance struct {
 	X     []flow.Number
 	// Distance is proven: X is exact for a graph that near. It is +Inf until there is a proof.
 	Distance float64
-	// Cycles counts those on flows, and Applied the applications of a preconditioner.
+	// Cycles counts those that find the scaling. Applied counts the later ones, and the applications of a preconditioner.
 	Cycles, Applied int
 
 	*multilevel.Hierarchy
@@ -42,7 +41,7 @@ func New(c work.Call, g *flow.Graph, guess []flow.Number) (*Balance, error) {
 		return nil, err
 	}
 	if guess == nil {
-		h.Smooth(c.Ctx)
+		h.Smooth(c)
 	} else {
 		h.Set(guess)
 	}
@@ -67,22 +66,35 @@ func (b *Balance) Keep(hierarchy bool) {
 
 const (
 	// The cycles end if the move has not halved in this many, or in three where rounding may explain it.
+	// Before that, the aggregates are made smaller twice.
 	cyclePatience = 60
-	roundingMove  = 1e-12
+	roundingMove  = 1e-13
 )
 
 // Scale cycles until the move is no more than the given one, or no longer falls.
 func (b *Balance) Scale(c work.Call, move float64) error {
-	least, idle := math.Inf(1), 0
-	for b.Move > move && idle < cyclePatience && (idle < 3 || least > roundingMove) && c.Ctx.Err() == nil {
-		b.Cycle(c.Ctx)
+	b.cycleWhile(c, func() bool {
+		if b.Move <= move {
+			return false
+		}
 		b.Cycles++
+		c.Report(work.Progress{Stage: work.Scaling, Done: 1 - 5/float64(5+b.Cycles), Iterations: b.Applied, Residual: min(b.Move, 1)})
+		return true
+	})
+	return c.Ctx.Err()
+}
+
+// cycleWhile asks before each cycle whether to take it.
+func (b *Balance) cycleWhile(c work.Call, wanted func() bool) {
+	least, idle := math.Inf(1), 0
+	for idle < cyclePatience && (idle < 3 || least > roundingMove) && c.Ctx.Err() == nil && wanted() {
+		b.Cycle(c)
 		if idle++; b.Move < least/2 {
 			least, idle = b.Move, 0
+		} else if idle%(cyclePatience/3) == 0 {
+			b.Refine()
 		}
-		c.Report(work.Progress{Stage: work.Scaling, Done: 1 - 5/float64(5+b.Cycles), Iterations: b.Applied, Residual: min(b.Move, 1)})
 	}
 	b.Get(b.X)
 	b.Distance = math.Inf(1)
-	return c.Ctx.Err()
 }

@@ -2,12 +2,9 @@ package balance
 
 import (
 	"math"
-	"slices"
 
 	"github.com/dilap/dilap/internal/base/flow"
-	"github.com/dilap/dilap/internal/base/vec"
 	"github.com/dilap/dilap/internal/base/work"
-	"github.com/dilap/dilap/internal/krylov"
 	"github.com/dilap/dilap/internal/prove"
 	"github.com/dilap/dilap/internal/way/multilevel"
 )
@@ -23,22 +20,19 @@ type Goal struct {
 }
 
 const (
-	// Past this gain a well is deep: rounding in a residual hides too much of the error in its weight.
-	deepGain = 1e9
-	// A distance is seldom more than this many times the last move, or than √n times the imbalance's norm.
-	distancePerMove, distancePerImbalance = 300, 5
-	// One round lowers the imbalance by no more than this, since its recurrences drift from the truth.
-	deepestReduction = 1e-12
-	// A round is slow if it would need more than this many further applications, which a chain repays.
-	horizon, grace = 150, 16
-	// A correction that changes a ratio by this leaves too few digits to go on without cycles.
-	farFactor = 1e3
-	// The work ends after this many rounds in a row that do not halve the imbalance. From the second on,
-	// the aggregates are made smaller.
-	idleRounds = 6
+	// A distance is seldom more than these multiples of the last move, of the sum of the imbalances before
+	// that, and of √n times their norm.
+	distancePerMove, distancePerSum, distancePerNorm = 30, 5, 5
+	// Rounding each entry to one word adds about this to the distance.
+	entryRounding = 1e-15
+	// Cycles or a correction are slow if after grace steps they would need more than horizon further ones,
+	// which a chain repays.
+	horizon, grace = 120, 12
+	// The work ends after this many stages in a row that halve neither the imbalance nor the distance.
+	idleStages = 8
 )
 
-// finish is the state of the rounds.
+// finish is the state of two stages, which take turns until the proof holds.
 type finish struct {
 	*Balance
 	Goal
@@ -47,26 +41,26 @@ type finish struct {
 	best  []flow.Number
 	least float64
 
-	move      float64 // that the cycles are to reach before the next round, or +Inf
-	imbalance float64 // the norm that a round aims at
-	change    float64 // the relative one that the last correction made, or +Inf
-	slow      bool    // the last correction was
-	wells     float64 // the move to which cycles have weighed the deep wells, or +Inf
+	aim       float64 // the distance that the cycles are to make likely
+	patient   bool    // they go on however slow they are, since a correction has had its turn
+	imbalance float64 // the norm that a correction aims at
+	lowest    float64 // the least that one has begun with
+	idle      int
 }
 
+// A stage returns the next.
+type stage func(c work.Call) (stage, error)
+
 // Finish goes on until the distance is proven, or rounding or the limit ends it.
-func (b *Balance) Finish(c work.Call, g Goal) (err error) {
-	f := finish{Balance: b, Goal: g, least: math.Inf(1), move: 1, change: math.Inf(1), wells: math.Inf(1)}
-	f.imbalance = g.Distance / distancePerImbalance / math.Sqrt(float64(len(b.X)))
-	lowest := math.Inf(1)
-	for idle := 0; !(b.Distance <= g.Distance) && idle < idleRounds && b.Applied < g.Limit && err == nil; idle++ {
-		var left float64
-		if left, err = f.round(c); left < lowest/2 || math.IsInf(left, 1) {
-			lowest, idle = left, 0
-		} else if idle > 1 {
-			f.Refine()
-			f.move = min(f.wells, 1)
-		}
+func (b *Balance) Finish(c work.Call, g Goal) error {
+	f := &finish{Balance: b, Goal: g, least: math.Inf(1), aim: g.Distance, lowest: math.Inf(1)}
+	f.imbalance = g.Distance / distancePerNorm / math.Sqrt(float64(len(b.X)))
+	next, err := stage(f.settle), b.Scale(c, 1)
+	if g.Eager {
+		next = f.correct
+	}
+	for ; !(b.Distance <= g.Distance) && f.idle < idleStages && b.Applied < g.Limit && err == nil; f.idle++ {
+		next, err = next(c)
 	}
 	if f.best != nil && f.least < b.Distance {
 		b.X, b.Distance = f.best, f.least
@@ -74,145 +68,88 @@ func (b *Balance) Finish(c work.Call, g Goal) (err error) {
 	return err
 }
 
-// round cycles if that is due, corrects once, and tries the proof if it is likely to hold. It returns the
-// norm of the imbalance that it began with, or +Inf if what it has found makes that no measure of progress.
-func (f *finish) round(c work.Call) (float64, error) {
-	if vec.Finite(f.move) {
-		if err := f.Scale(c, f.move); err != nil {
-			return 0, err
+// settle is the stage of cycles. Only they can weigh deep wells.
+func (f *finish) settle(c work.Call) (stage, error) {
+	floor := entryRounding * float64(len(f.X))
+	likely := func() float64 { return max(distancePerMove*f.Move, distancePerSum*f.Imbalance()-floor) }
+	var before []float64
+	slow := false
+	f.cycleWhile(c, func() bool {
+		now := likely()
+		if before = append(before, now); len(before) > grace && !f.patient && f.Inner != nil {
+			slow = math.Log(now/f.aim) > horizon*math.Log(before[len(before)/2]/now)/float64(len(before)/2)
 		}
-		if f.move = math.Inf(1); vec.Finite(f.wells) {
-			if f.prove(c) {
-				return 0, nil
-			}
+		if slow || now <= f.aim && len(before) > 1 || f.Applied >= f.Limit {
+			return false
 		}
+		f.Applied++
+		c.Report(work.Progress{Stage: work.Iterating, Done: max(0, min(math.Log(f.Move)/math.Log(f.aim/distancePerMove), 1)), Iterations: f.Applied, Residual: min(f.Move, 1)})
+		return true
+	})
+	f.Eager = f.Eager || slow
+	if slow || f.Goal.Distance < floor && f.Applied < f.Limit || f.prove(c) {
+		return f.correct, c.Ctx.Err()
 	}
-	frozen, err := f.Freeze(c.Ctx, multilevel.System{Strict: f.slow})
-	if err != nil {
-		return 0, err
+	if likely() > f.aim || f.Balance.Distance < 2*floor {
+		return f.correct, c.Ctx.Err()
 	}
-	unweighed := !vec.Finite(f.wells) && !(frozen.Gain(c) <= deepGain)
-	if unweighed {
-		f.wells = f.Goal.Distance / distancePerMove
-		if f.move = f.wells; !f.Eager {
-			return math.Inf(1), c.Ctx.Err()
-		}
-	}
-	if f.Eager && f.Inner != nil {
-		if f.inner, err = newInner(f.Balance, f.Inner); err != nil {
-			return 0, err
-		}
+	f.aim = likely() * f.shortfall()
+	return f.settle, c.Ctx.Err()
+}
+
+// correct is the stage of a Krylov method. Only it gives each entry a second word.
+func (f *finish) correct(c work.Call) (stage, error) {
+	frozen, err := f.Freeze(c.Ctx, multilevel.System{Strict: f.patient})
+	if err == nil && f.Eager && f.Inner != nil {
+		f.inner, err = newInner(f.Balance, f.Inner)
 		f.Inner = nil
 	}
-	done := f.correct(c, frozen, unweighed)
-	f.slow = done.slow
+	if err != nil {
+		return nil, err
+	}
+	done := f.solve(c, frozen)
+	if done.before < f.lowest/2 {
+		f.lowest, f.idle = done.before, 0
+	}
+	reached := !done.slow && !done.far && done.after <= f.imbalance
+	if reached && f.prove(c) {
+		return nil, nil
+	}
+	f.Set(f.X)
+	f.patient = true
 	switch {
-	case unweighed:
 	case done.far:
-		if f.move = 1; !done.slow {
-			done.before = math.Inf(1)
-		}
+		return f.correct, f.Scale(c, 1)
+	case done.slow && f.Inner != nil:
+		f.Eager = true
 	case done.slow:
-		// Its aggregates may have been stale. If the iterate was near already, they were not.
-		f.Eager = f.Eager || f.change < 1
-		if vec.Finite(f.wells) || f.Inner == nil {
-			f.move = min(f.change, 1) / 100
-		}
-	case done.after <= f.imbalance && !f.prove(c):
-		f.tighten(done.after)
+		return f.settle, c.Ctx.Err()
+	case !reached:
+	case f.Balance.Distance > 1e3*distancePerNorm*math.Sqrt(float64(len(f.X)))*done.after:
+		// The imbalance is far too small to explain that, so the error is in the weights of wells.
+		f.aim /= 10
+		return f.settle, c.Ctx.Err()
+	default:
+		f.imbalance = done.after * f.shortfall()
 	}
-	if !(f.Balance.Distance <= f.Goal.Distance) {
-		f.Set(f.X)
-	}
-	return done.before, c.Ctx.Err()
+	return f.correct, c.Ctx.Err()
 }
 
 func (f *finish) prove(c work.Call) (proved bool) {
-	f.Balance.Distance = prove.Distance(c.Ctx, &f.Graph.Out, f.X)
-	if f.Balance.Distance <= f.Goal.Distance {
+	distance := prove.Distance(c.Ctx, &f.Graph.Out, f.X)
+	if f.Balance.Distance = distance; distance <= f.Goal.Distance {
 		return true
 	}
-	if f.Balance.Distance < f.least {
-		f.best, f.least = append(f.best[:0], f.X...), f.Balance.Distance
+	if distance < f.least/2 {
+		f.idle = 0
+	}
+	if distance < f.least {
+		f.best, f.least = append(f.best[:0], f.X...), distance
 	}
 	return false
 }
 
-// tighten follows a proof that fell short at an imbalance. If that was far too small to explain it, the
-// error is in the weights of wells.
-func (f *finish) tighten(imbalance float64) {
-	short := max(f.Goal.Distance/f.Balance.Distance/3, deepestReduction)
-	if f.Balance.Distance < 1e3*distancePerImbalance*math.Sqrt(float64(len(f.X)))*imbalance || f.wells < roundingMove/1e3 {
-		f.imbalance = imbalance * short
-		return
-	}
-	f.wells = min(f.wells*short, f.Goal.Distance/distancePerMove)
-	f.move = f.wells
-}
-
-// correction describes one.
-type correction struct {
-	before, after float64 // the norms of the imbalance
-	slow          bool    // it did not reach its aim
-	far           bool    // the iterate was far off
-}
-
-// correct solves for the change that removes the imbalance, with each row divided by its flow. A rough
-// correction goes only half of the way, in decades.
-func (f *finish) correct(c work.Call, frozen *multilevel.Frozen, rough bool) (done correction) {
-	defer c.Release(c.Mark())
-	n := len(f.X)
-	r, change, weight := c.Take(n), c.Take(n), c.Take(n)
-	f.Graph.Imbalance(c.Ctx, change, f.X)
-	for p, v := range f.Vertex {
-		r[p], weight[p] = change[v], 1/frozen.X[p]
-	}
-	done.before = c.Norm(r)
-	if done.before <= f.imbalance {
-		done.after = done.before
-		return done
-	}
-	aim := max(f.imbalance, deepestReduction*done.before)
-	if rough {
-		aim = math.Sqrt(aim * done.before)
-	}
-	reduction := aim / done.before
-	w := krylov.Watch{
-		Goal: vec.Each(aim), Limit: f.Limit - f.Applied, Patience: 2 * grace, Horizon: horizon, Grace: grace,
-		Norm: done.before, Tolerance: min(reduction, 0.1), Before: f.Applied,
-	}
-	system := krylov.System{Matrix: frozen, By: frozen, Size: frozen.X, Weight: weight}
-	if f.inner != nil {
-		system.By = &krylov.Sandwich{Matrix: frozen, Outer: frozen, Inner: f.inner.on(frozen)}
-	}
-	if f.Inner == nil {
-		w.Horizon = 0 // nothing better follows
-	}
-	system.Solve(c, krylov.BiCGSTAB, change, r, &w)
-	f.Applied += w.Applied
-	done.after, done.slow = min(c.Norm(r), aim), !w.Done
-
-	c.Run.Scale(change, weight, change)
-	// The result may be any multiple of the balance, even a negative one.
-	if slices.Min(change)+slices.Max(change) < -2 {
-		for p, share := range change {
-			change[p] = -2 - share
-		}
-	}
-	// An entry that falls by many decades cancels down to the round's noise, and is left there.
-	noise := 1.0 / 16
-	if w.Done {
-		noise = min(noise, max(math.Sqrt(reduction), -3*(1+slices.Min(change))))
-	}
-	least, most := math.Inf(1), math.Inf(-1)
-	for p, v := range f.Vertex {
-		share := change[p]
-		if !(share >= noise-1 && share < 1e30) {
-			share = noise - 1
-		}
-		least, most, f.X[v] = min(least, share), max(most, share), f.X[v].Grown(share)
-	}
-	done.far = least <= noise-1 || 1+most > farFactor*(1+least)
-	f.Balance.Distance, f.change = math.Inf(1), (most-least)/(1+least)
-	return done
+// shortfall returns the factor by which to aim lower, after a proof that has fallen short.
+func (f *finish) shortfall() float64 {
+	return max(f.Goal.Distance/f.Balance.Distance/3, deepestReduction)
 }

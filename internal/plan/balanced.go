@@ -198,7 +198,7 @@ func (b *Block) balanced(c work.Call, q Question, guess []flow.Number) (Answer, 
 	}
 	found, err := balance.New(c, g, guess)
 	if err == nil && flat {
-		found.Smooth(c.Ctx)
+		found.Smooth(c)
 	}
 	if err == nil {
 		err = b.finish(c, found, q, distance)

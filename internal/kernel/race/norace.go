@@ -6,7 +6,7 @@ package race
 const Enabled = false
 
 // Read reports that v is read.
-func Read[T int32 | float64]([]T) {}
+func Read[T int32 | float32 | float64]([]T) {}
 
 // Write reports that v is written.
-func Write([]float64) {}
+func Write[T float32 | float64]([]T) {}

@@ -11,15 +11,15 @@ import (
 const Enabled = true
 
 // Read reports that v is read.
-func Read[T int32 | float64](v []T) {
+func Read[T int32 | float32 | float64](v []T) {
 	if len(v) > 0 {
 		runtime.RaceReadRange(unsafe.Pointer(&v[0]), len(v)*int(unsafe.Sizeof(v[0])))
 	}
 }
 
 // Write reports that v is written.
-func Write(v []float64) {
+func Write[T float32 | float64](v []T) {
 	if len(v) > 0 {
-		runtime.RaceWriteRange(unsafe.Pointer(&v[0]), 8*len(v))
+		runtime.RaceWriteRange(unsafe.Pointer(&v[0]), len(v)*int(unsafe.Sizeof(v[0])))
 	}
 }

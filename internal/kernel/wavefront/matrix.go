@@ -2,75 +2,110 @@ package wavefront
 
 import (
 	"math"
-
-	"github.com/dilap/dilap/internal/base/adj"
-	"github.com/dilap/dilap/internal/base/mem"
+	"slices"
+	"sort"
 )
 
 // Height is the number of rows that the kernels set at once.
 const Height = 8
 
 // MaxEntries is the most that a pattern may have: with their padding, they are counted in int32.
-const MaxEntries = math.MaxInt32 / 2
-
-// Padding is the source of an entry that only fills a slice.
-const Padding = -1
+const MaxEntries = math.MaxInt32/2 - Height
 
 // Slice is Height rows of one front, or a single row. Its entries are stored column by column, so that
-// entry k belongs to row Row + k&Mask.
+// entry k belongs to row Row + (k − Start)&Mask.
 type Slice struct{ Row, Mask, Start, End int32 }
 
-// Matrix is a square matrix without a diagonal, whose rows and columns are positions in a Schedule.
-// Short rows are padded with zeros in their own column.
-type Matrix struct {
+// Last returns the last row.
+func (s Slice) Last() int32 { return s.Row + s.Mask }
+
+// First returns the first entry of one of its rows.
+func (s Slice) First(row int32) int32 { return s.Start + row - s.Row }
+
+// Stride returns the distance between the entries of a row.
+func (s Slice) Stride() int32 { return s.Mask + 1 }
+
+// Pattern is that of a square matrix without a diagonal, whose rows and columns are positions in a Schedule.
+// A row has its entries in the order that they were given in, and is then padded with its own column.
+type Pattern struct {
 	Slices []Slice
 	Index  []int32
-	Value  []float64
 
-	n int
+	n, hubs int   // the last row may be a hub
+	reach   []int // the last chunk with a neighbour in each chunk or before it, but for the hub
 }
 
-// Pack lays out the pattern that the schedule was made for. Value is left for the caller to make.
-// source has the place in the pattern of each entry, or Padding.
-func (s *Schedule) Pack(rows *adj.Lists) (m *Matrix, source []int32) {
-	n := rows.Len()
-	m = &Matrix{n: n, Slices: make([]Slice, 0, min(n, n/Height+Height*len(s.fronts)))}
-	var entries int32
-	for f := 1; f < len(s.fronts); f++ {
-		for p, end := s.fronts[f-1], s.fronts[f]; p < end; {
-			height, columns := shape(rows, s.Vertex[p:min(end, p+Height)])
-			m.Slices = append(m.Slices, Slice{p, height - 1, entries, entries + height*columns})
-			p, entries = p+height, entries+height*columns
+// chunk is the most slices in one call of a kernel, since assembly cannot be preempted.
+const chunk = 256
+
+// Float is a precision.
+type Float interface{ float32 | float64 }
+
+// Matrix has a value for each entry of a pattern. That of the padding is 0, or negligible.
+type Matrix[T Float] struct {
+	*Pattern
+	Value []T
+}
+
+func (p *Pattern) entries() int {
+	if len(p.Slices) == 0 {
+		return 0
+	}
+	return int(p.Slices[len(p.Slices)-1].End)
+}
+
+// cut adds the slices of a sorted span. Rows stay single unless they fill half of a slice.
+func (p *Pattern) cut(s *scheduler, first, fronts int32) {
+	start := int32(p.entries())
+	for f := range fronts {
+		for i, end := s.count[f], s.count[f+1]; i < end; {
+			lengths, sum := s.sorted[i:min(end, i+Height)], 0
+			for _, length := range lengths {
+				sum += int(length)
+			}
+			height, columns := int32(Height), slices.Max(lengths)
+			if len(lengths) < Height || 2*sum < Height*int(columns) {
+				height, columns = 1, lengths[0]
+			}
+			p.Slices = append(p.Slices, Slice{first + i, height - 1, start, start + height*columns})
+			i, start = i+height, start+height*columns
 		}
 	}
-	m.Index, source = mem.Make[int32](int(entries)), mem.Make[int32](int(entries))
-	for _, slice := range m.Slices {
-		for p := slice.Row; p <= slice.Row+slice.Mask; p++ {
-			k, v := slice.Start+p-slice.Row, s.Vertex[p]
-			for e := rows.Start[v]; e < rows.Start[v+1]; e++ {
-				m.Index[k], source[k] = s.Position[rows.Index[e]], int32(e)
-				k += slice.Mask + 1
-			}
-			for ; k < slice.End; k += slice.Mask + 1 {
-				m.Index[k], source[k] = p, Padding
+}
+
+// chunk returns the slices of one. The hub, if there is one, is a last chunk of its own.
+func (p *Pattern) chunk(c int) []Slice {
+	others := len(p.Slices) - p.hubs
+	if c == len(p.reach) {
+		return p.Slices[others:]
+	}
+	return p.Slices[c*chunk : min(others, (c+1)*chunk)]
+}
+
+func (p *Pattern) chunks() int { return len(p.reach) + p.hubs }
+
+// findReach sets that of the chunks.
+func (p *Pattern) findReach() {
+	p.reach = make([]int, (len(p.Slices)-p.hubs+chunk-1)/chunk)
+	hub := int32(p.n - p.hubs)
+	chunkOf := func(row int32) int {
+		return sort.Search(len(p.reach), func(c int) bool { return p.Slices[c*chunk].Row > row }) - 1
+	}
+	for c := range p.reach {
+		own := p.chunk(c)
+		least, most := own[0].Row, own[0].Row
+		for _, u := range p.Index[own[0].Start:own[len(own)-1].End] {
+			if least = min(least, u); u != hub {
+				most = max(most, u)
 			}
 		}
+		p.reach[c] = max(p.reach[c], chunkOf(most))
+		p.reach[chunkOf(least)] = max(p.reach[chunkOf(least)], c)
 	}
-	return m, source
+	for c := 1; c < len(p.reach); c++ {
+		p.reach[c] = max(p.reach[c], p.reach[c-1])
+	}
 }
 
-// shape returns that of the slice which begins with some rows. They stay single unless they fill half of it.
-func shape(rows *adj.Lists, vertices []int32) (height, columns int32) {
-	sum, longest := 0, 0
-	for _, v := range vertices {
-		length := rows.Start[v+1] - rows.Start[v]
-		sum, longest = sum+length, max(longest, length)
-	}
-	if len(vertices) < Height || 2*sum < Height*longest {
-		return 1, int32(len(rows.Heads(int(vertices[0]))))
-	}
-	return Height, int32(longest)
-}
-
-// Bytes returns the memory that the matrix holds.
-func (m *Matrix) Bytes() int64 { return 16*int64(cap(m.Slices)) + 12*int64(len(m.Index)) }
+// Bytes returns the memory that the pattern holds.
+func (p *Pattern) Bytes() int64 { return 16*int64(cap(p.Slices)) + 4*int64(len(p.Index)) }

@@ -1,4 +1,4 @@
-// Package wavefront runs Gauss–Seidel sweeps and triangular solves on the vector kernels.
+// Package wavefront runs Gauss–Seidel sweeps on the vector kernels, in float32 or float64.
 //
 // A sweep sets each row from its neighbours, of which the earlier ones are set already. Give each row a
 // front: one more than that of its latest earlier neighbour. No two rows of a front are then neighbours,
@@ -6,16 +6,17 @@
 package wavefront
 
 import (
+	"context"
+
 	"github.com/dilap/dilap/internal/base/adj"
 	"github.com/dilap/dilap/internal/base/mem"
+	"github.com/dilap/dilap/internal/base/vec"
 )
 
 const (
 	// No front has rows from two spans of this many, so that the new numbering is as local as the old.
 	span = 1 << 13
-	// Within each window of a front the rows are sorted by length, so that slices need little padding.
-	window = 512
-	// Rows longer than this are not told apart by that sort.
+	// Rows longer than this are not told apart when a front is sorted by length.
 	sortedLength = 63
 )
 
@@ -23,58 +24,105 @@ const (
 type Schedule struct {
 	// Vertex lists the rows in their new order, and Position is its inverse.
 	Vertex, Position []int32
-	// Front f has the positions from fronts[f] up to fronts[f+1].
-	fronts []int32
 }
 
-// NewSchedule numbers the rows of a square pattern that has no diagonal.
-func NewSchedule(rows *adj.Lists) *Schedule {
-	front := mem.Make[int32](rows.Len())
-	var count, floor int32
-	for v := range front {
-		if v%span == 0 {
-			floor = count
-		}
-		own, others := max(front[v], floor), rows.Heads(v)
-		for _, u := range others {
-			if int(u) < v {
-				own = max(own, front[u]+1)
-			}
-		}
-		for _, u := range others {
-			if int(u) > v {
-				front[u] = max(front[u], own+1)
-			}
-		}
-		front[v], count = own, max(count, own+1)
-	}
-	s := &Schedule{Position: front}
-	s.fronts, s.Vertex = adj.Group(front, int(count))
-	for f := range count {
-		for lo, end := s.fronts[f], s.fronts[f+1]; end-lo > Height; lo += window {
-			sortByLength(rows, s.Vertex[lo:min(end, lo+window)])
-		}
-	}
-	for p, v := range s.Vertex {
-		s.Position[v] = int32(p)
-	}
-	return s
+// scheduler is the scratch for one span.
+type scheduler struct {
+	front, length, byLength, given, sorted [span]int32
+	count                                  [span + 2]int32
 }
 
-// sortByLength is a stable counting sort of at most one window.
-func sortByLength(rows *adj.Lists, vertices []int32) {
-	var given [window]int32
-	var length [window]uint8
-	var next [sortedLength + 2]int32
+// Lay numbers the rows of a square pattern that has no diagonal, and lays it out. Sweeps will take the rows
+// as if in the given order, which it overwrites. The last of those may be called a hub, which sweeps set
+// less often, since it would make each wait for the whole of the one before.
+func Lay(ctx context.Context, rows *adj.Lists, order []int32, hub bool) (*Pattern, Schedule, error) {
+	n, scratch := rows.Len(), new(scheduler)
+	s, p := Schedule{order, mem.Make[int32](n)}, &Pattern{n: n, hubs: vec.Bit(hub), Slices: make([]Slice, 0, n/Height+Height)}
+	var fronts int32
+	for lo, hi := 0, 0; lo < n && ctx.Err() == nil; lo = hi {
+		hi = max(lo+1, min(n-p.hubs, lo+span))
+		vertices := order[lo:hi]
+		count := scratch.findFronts(rows, vertices, s.Position, fronts)
+		scratch.sort(vertices, count)
+		p.cut(scratch, int32(lo), count)
+		fronts += count
+	}
+	if ctx.Err() != nil {
+		return nil, s, ctx.Err()
+	}
+	for position, v := range s.Vertex {
+		s.Position[v] = int32(position)
+	}
+	p.Index = mem.Make[int32](p.entries())
+	for i, slice := range p.Slices {
+		if i%chunk == 0 && ctx.Err() != nil {
+			return nil, s, ctx.Err()
+		}
+		for row := slice.Row; row <= slice.Last(); row++ {
+			k := slice.First(row)
+			for _, u := range rows.Heads(int(s.Vertex[row])) {
+				p.Index[k], k = s.Position[u], k+slice.Stride()
+			}
+			for ; k < slice.End; k += slice.Stride() {
+				p.Index[k] = row
+			}
+		}
+	}
+	p.findReach()
+	return p, s, ctx.Err()
+}
+
+// findFronts finds those of a span, which begin at a floor, and returns their number. For a row that has
+// its front, after holds the next one. For another it holds the earliest that it may have, negated.
+func (s *scheduler) findFronts(rows *adj.Lists, vertices, after []int32, floor int32) (count int32) {
 	for i, v := range vertices {
-		given[i], length[i] = v, uint8(min(rows.Start[v+1]-rows.Start[v], sortedLength))
-		next[length[i]+1]++
+		s.length[i] = int32(rows.Start[v+1] - rows.Start[v])
+	}
+	for i, v := range vertices {
+		own, others := max(-after[v], floor), rows.Heads(int(v))
+		for _, u := range others {
+			own = max(own, after[u])
+		}
+		for _, u := range others {
+			other := after[u]
+			if other <= 0 {
+				other = min(other, -own-1)
+			}
+			after[u] = other
+		}
+		after[v], s.front[i], count = own+1, own-floor, max(count, own-floor+1)
+	}
+	return count
+}
+
+// sort orders a span by front and then by length, so that slices need little padding. It leaves front f
+// from count[f] up to count[f+1], and the lengths in their new order in sorted.
+func (s *scheduler) sort(vertices []int32, fronts int32) {
+	var lengths [sortedLength + 2]int32
+	count := s.count[:fronts+2]
+	clear(count)
+	for i, v := range vertices {
+		s.given[i] = v
+		count[s.front[i]+2]++
+		lengths[min(s.length[i], sortedLength)+1]++
 	}
 	for k := range sortedLength {
-		next[k+1] += next[k]
+		lengths[k+1] += lengths[k]
 	}
-	for i, v := range given[:len(vertices)] {
-		vertices[next[length[i]]] = v
-		next[length[i]]++
+	for f := range fronts {
+		count[f+2] += count[f+1]
+	}
+	for i := range vertices {
+		at := &lengths[min(s.length[i], sortedLength)]
+		s.byLength[*at] = int32(i)
+		*at++
+	}
+	for _, i := range s.byLength[:len(vertices)] {
+		at := &count[s.front[i]+1]
+		vertices[*at] = i
+		*at++
+	}
+	for p, i := range vertices {
+		vertices[p], s.sorted[p] = s.given[i], s.length[i]
 	}
 }

@@ -1,9 +1,11 @@
 package wavefront
 
 import (
+	"context"
 	"math"
 	"unsafe"
 
+	"github.com/dilap/dilap/internal/base/par"
 	"github.com/dilap/dilap/internal/kernel/isa"
 	"github.com/dilap/dilap/internal/kernel/race"
 )
@@ -24,99 +26,157 @@ type Bounds struct{ Least, Most float64 }
 var Unbounded = Bounds{math.Inf(-1), math.Inf(1)}
 
 // form is dst = own·x + sign·(b + M·x), within bounds. b may be nil.
-type form struct {
+type form[T Float] struct {
+	dst, x, b []T
 	own, sign float64
 	Bounds
 }
 
-// pass is what a kernel does: a form for count slices, a step apart.
-type pass struct {
-	slice       *Slice
-	count, step int // the step is in bytes
-	index       *int32
-	value       *float64
-	dst, x, b   *float64
-	own, sign   float64
-	least, most float64
+// Sweep sets x = b + M·x row by row, some times over, and then sets the hub. b may be nil.
+//
+// Each sweep follows the one before as closely as their neighbours allow. So it finds its rows in cache,
+// and can run on another thread, with the result that it would have had after the other's end.
+func (m Matrix[T]) Sweep(ctx context.Context, team *par.Team, x, b []T, d Direction, times int, within Bounds) {
+	s := &sweeps[T]{Matrix: m, form: m.checked(form[T]{x, x, b, 0, 1, within}), Direction: d}
+	chunks := len(m.reach)
+	for s.done[times-1] < chunks && ctx.Err() == nil {
+		for i := range times {
+			for s.until[i] < min(chunks, s.done[i]+stride) && (i == 0 || s.follows(s.until[i], s.done[i-1])) {
+				s.until[i]++
+			}
+		}
+		if chunks <= stride {
+			team = nil
+		}
+		team.Run(times, s)
+		s.done = s.until
+	}
+	if m.hubs > 0 {
+		m.run(&s.form, chunks, d)
+	}
 }
 
-// Sweep sets x = b + M·x row by row. b may be nil, or x.
-func (m *Matrix) Sweep(x, b []float64, d Direction, within Bounds) {
-	m.run(x, x, b, d, form{0, 1, within})
+// MostSweeps bounds the times of one Sweep.
+const MostSweeps = 8
+
+// stride is the most chunks that a sweep takes before the threads meet.
+const stride = 2
+
+// sweeps are some that are under way. They count chunks in their direction.
+type sweeps[T Float] struct {
+	Matrix[T]
+	form[T]
+	Direction
+	done, until [MostSweeps]int
+}
+
+// follows reports whether a chunk has no neighbour beyond those that are done.
+func (s *sweeps[T]) follows(c, done int) bool {
+	chunks := len(s.reach)
+	if s.Direction == Forward {
+		return s.reach[c] < done
+	}
+	return done == chunks || s.reach[chunks-1-done] < chunks-1-c
+}
+
+// Do implements par.Task.
+func (s *sweeps[T]) Do(i, _ int) {
+	for c := s.done[i]; c < s.until[i]; c++ {
+		if s.Direction == Forward {
+			s.run(&s.form, c, Forward)
+		} else {
+			s.run(&s.form, len(s.reach)-1-c, Backward)
+		}
+	}
 }
 
 // Residual sets dst = b + M·x − x. b may be nil, or dst.
-func (m *Matrix) Residual(dst, x, b []float64) {
-	m.run(dst, x, b, Forward, form{-1, 1, Unbounded})
-}
+func (m Matrix[T]) Residual(dst, x, b []T) { m.product(form[T]{dst, x, b, -1, 1, Unbounded}) }
 
 // Excess sets dst = x − M·x.
-func (m *Matrix) Excess(dst, x []float64) {
-	m.run(dst, x, nil, Forward, form{1, -1, Unbounded})
+func (m Matrix[T]) Excess(dst, x []T) { m.product(form[T]{dst, x, nil, 1, -1, Unbounded}) }
+
+func (m Matrix[T]) product(f form[T]) {
+	f = m.checked(f)
+	for c := range m.chunks() {
+		m.run(&f, c, Forward)
+	}
 }
 
-func (m *Matrix) run(dst, x, b []float64, d Direction, f form) {
-	slices := m.Slices
-	if len(slices) == 0 {
-		return
+// checked does the checks that the kernels do not.
+func (m Matrix[T]) checked(f form[T]) form[T] {
+	_ = m.Value[:len(m.Index)]
+	if f.dst, f.x = f.dst[:m.n], f.x[:m.n]; f.b != nil {
+		f.b = f.b[:m.n]
 	}
-	if dst, x = dst[:m.n], x[:m.n]; b != nil {
-		b = b[:m.n]
-	}
-	value, first := m.Value[:len(m.Index)], 0
+	race.Read(f.x)
+	race.Read(f.b)
+	race.Write(f.dst)
+	return f
+}
+
+// pass is what a kernel does: a form for count slices, a step apart.
+type pass struct {
+	slice                  *Slice
+	count, step            int // the step is in bytes
+	index                  *int32
+	value, dst, x, b       unsafe.Pointer
+	own, sign, least, most float64
+}
+
+// run applies a form to a chunk.
+func (m Matrix[T]) run(f *form[T], c int, d Direction) {
+	slices, first := m.chunk(c), 0
 	if d == Backward {
 		first = len(slices) - 1
 	}
 	set := isa.Current()
 	if set == isa.Generic {
 		for i := range slices {
-			m.sliceGo(slices[first+int(d)*i], dst, x, b, f)
+			m.sliceGo(slices[first+int(d)*i], f)
 		}
 		return
 	}
-	race.Read(x)
-	race.Read(b)
-	race.Write(dst)
 	p := pass{
-		step: int(d) * int(unsafe.Sizeof(Slice{})), index: unsafe.SliceData(m.Index), value: unsafe.SliceData(value),
-		dst: &dst[0], x: &x[0], b: unsafe.SliceData(b), own: f.own, sign: f.sign, least: f.Least, most: f.Most,
+		&slices[first], len(slices), int(d) * int(unsafe.Sizeof(Slice{})), unsafe.SliceData(m.Index),
+		address(m.Value), address(f.dst), address(f.x), address(f.b), f.own, f.sign, f.Least, f.Most,
 	}
-	for done := 0; done < len(slices); done += callSlices {
-		p.slice, p.count = &slices[first+int(d)*done], min(callSlices, len(slices)-done)
-		p.run(set)
-	}
+	p.run(set, unsafe.Sizeof(T(0)) == 4)
 }
 
-// callSlices bounds one call of a kernel, since assembly cannot be preempted.
-const callSlices = 512
+func address[T Float](s []T) unsafe.Pointer { return unsafe.Pointer(unsafe.SliceData(s)) }
 
 // run is not inlined, so that its entry is a place where the scheduler can step in.
 //
 //go:noinline
-func (p *pass) run(set isa.Set) {
-	if set == isa.AVX512 {
+func (p *pass) run(set isa.Set, single bool) {
+	switch {
+	case single:
+		passSingle(p)
+	case set == isa.AVX512:
 		passAVX512(p)
-	} else {
+	default:
 		passAVX2(p)
 	}
 }
 
 // sliceGo is the portable twin of the kernels, for one slice.
-func (m *Matrix) sliceGo(s Slice, dst, x, b []float64, f form) {
-	index, value := m.Index[s.Start:s.End], m.Value[s.Start:s.End]
-	for lane := range int(s.Mask) + 1 {
-		sum := 0.0
-		if b != nil {
-			sum = b[int(s.Row)+lane]
+func (m Matrix[T]) sliceGo(s Slice, f *form[T]) {
+	index, value, x := m.Index[s.Start:s.End], m.Value[s.Start:s.End], f.x
+	for lane := range int(s.Stride()) {
+		var sum T
+		row := int(s.Row) + lane
+		if f.b != nil {
+			sum = f.b[row]
 		}
-		for k := lane; k < len(index); k += int(s.Mask) + 1 {
+		for k := lane; k < len(index); k += int(s.Stride()) {
 			sum += value[k] * x[index[k]]
 		}
-		if sum = f.sign*sum + f.own*x[int(s.Row)+lane]; sum < f.Least {
-			sum = f.Least
-		} else if sum > f.Most {
-			sum = f.Most
+		if sum = T(f.sign)*sum + T(f.own)*x[row]; sum < T(f.Least) {
+			sum = T(f.Least)
+		} else if sum > T(f.Most) {
+			sum = T(f.Most)
 		}
-		dst[int(s.Row)+lane] = sum
+		f.dst[row] = sum
 	}
 }

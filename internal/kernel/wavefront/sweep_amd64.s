@@ -1,7 +1,8 @@
 //go:build !noasm && !purego && !safe
 
 // One pass over some slices. Each kernel defines ZERO, START, COLUMN and STORE for a slice of eight rows,
-// and then runs PASS. Entries of x are loaded one by one, which beats the gather instructions.
+// and SIZE, BEGIN, ENTRY and CLOSE for a single row, and then runs PASS.
+// Entries of x are loaded one by one, which beats the gather instructions.
 
 #include "go_asm.h"
 #include "textflag.h"
@@ -29,7 +30,7 @@
 	VMULPD sign, sums, sums; VFMADD231PD at(X)(ROW*8), own, sums; \
 	VMAXPD sums, least, sums; VMINPD sums, most, sums; VMOVUPD sums, at(DST)(ROW*8)
 
-#define FETCH LEAQ (K)(AHEAD*1), AX; PREFETCHT0 (VALUE)(AX*8); PREFETCHT0 (INDEX)(AX*4)
+#define FETCH LEAQ (K)(AHEAD*1), AX; PREFETCHT0 (VALUE)(AX*SIZE); PREFETCHT0 (INDEX)(AX*4)
 
 // PASS loops over the slices, and over the columns of each. Registers 12 to 15 have the form. Its
 // bounds are the operand of each comparison that a NaN replaces.
@@ -37,7 +38,7 @@
 	MOVQ pass_slice(AX), SLICE; MOVQ pass_count(AX), COUNT; MOVQ pass_step(AX), STEP; \
 	MOVQ pass_index(AX), INDEX; MOVQ pass_value(AX), VALUE; \
 	MOVQ pass_dst(AX), DST; MOVQ pass_x(AX), X; MOVQ pass_b(AX), B; \
-	MOVQ STEP, AHEAD; SHLQ $4, AHEAD; \
+	MOVQ STEP, AHEAD; SHLQ $5, AHEAD; \
 slice: \
 	MOVL Slice_Row(SLICE), ROW; MOVL Slice_Start(SLICE), K; MOVL Slice_End(SLICE), END; \
 	ZERO; \
@@ -53,15 +54,20 @@ next: \
 	ADDQ STEP, SLICE; DECQ COUNT; JNE slice; \
 	VZEROUPPER; RET; \
 single: \
-	TESTQ B, B; JEQ entries; VMOVSD (B)(ROW*8), X0; \
+	TESTQ B, B; JEQ entries; BEGIN; \
 entries: \
 	CMPQ K, END; JEQ done; \
 entry: \
-	MOVL (INDEX)(K*4), AX; VMOVSD (VALUE)(K*8), X2; VFMADD231SD (X)(AX*8), X2, X0; \
-	INCQ K; CMPQ K, END; JNE entry; \
+	MOVL (INDEX)(K*4), AX; ENTRY; INCQ K; CMPQ K, END; JNE entry; \
 done: \
+	CLOSE; JMP next
+
+#define SIZE  8
+#define BEGIN VMOVSD (B)(ROW*8), X0
+#define ENTRY VMOVSD (VALUE)(K*8), X2; VFMADD231SD (X)(AX*8), X2, X0
+#define CLOSE \
 	VMULSD X13, X0, X0; VFMADD231SD (X)(ROW*8), X12, X0; \
-	VMAXSD X0, X14, X0; VMINSD X0, X15, X0; VMOVSD X0, (DST)(ROW*8); JMP next
+	VMAXSD X0, X14, X0; VMINSD X0, X15, X0; VMOVSD X0, (DST)(ROW*8)
 
 #define ZERO  VXORPD Y0, Y0, Y0; VXORPD Y1, Y1, Y1
 #define START VMOVUPD (B)(ROW*8), Y0; VMOVUPD 32(B)(ROW*8), Y1
@@ -97,4 +103,41 @@ TEXT ·passAVX512(SB), NOSPLIT, $0-8
 	VBROADCASTSD pass_sign(AX), Z13
 	VBROADCASTSD pass_least(AX), Z14
 	VBROADCASTSD pass_most(AX), Z15
+	PASS
+
+#undef START
+#undef COLUMN
+#undef STORE
+#undef SIZE
+#undef BEGIN
+#undef ENTRY
+#undef CLOSE
+
+// In float32 a slice fills a 256-bit register, so this kernel serves AVX-512 too. QUAD loads four entries of x.
+#define QUAD(at, x) \
+	MOVQ at(INDEX)(K*4), AX; MOVL AX, BX; SHRQ $32, AX; VMOVSS (X)(BX*4), x; VINSERTPS $0x10, (X)(AX*4), x, x; \
+	MOVQ (at+8)(INDEX)(K*4), AX; MOVL AX, BX; SHRQ $32, AX; VINSERTPS $0x20, (X)(BX*4), x, x; VINSERTPS $0x30, (X)(AX*4), x, x
+
+#define START  VMOVUPS (B)(ROW*4), Y0
+#define COLUMN QUAD(0, X2); QUAD(16, X3); VINSERTF128 $1, X3, Y2, Y2; VFMADD231PS (VALUE)(K*4), Y2, Y0
+#define STORE \
+	VMULPS Y13, Y0, Y0; VFMADD231PS (X)(ROW*4), Y12, Y0; \
+	VMAXPS Y0, Y14, Y0; VMINPS Y0, Y15, Y0; VMOVUPS Y0, (DST)(ROW*4)
+
+#define SIZE  4
+#define BEGIN VMOVSS (B)(ROW*4), X0
+#define ENTRY VMOVSS (VALUE)(K*4), X2; VFMADD231SS (X)(AX*4), X2, X0
+#define CLOSE \
+	VMULSS X13, X0, X0; VFMADD231SS (X)(ROW*4), X12, X0; \
+	VMAXSS X0, X14, X0; VMINSS X0, X15, X0; VMOVSS X0, (DST)(ROW*4)
+
+#define SPREAD(field, y) VCVTSD2SS field(AX), X0, X0; VBROADCASTSS X0, y
+
+// func passSingle(p *pass)
+TEXT ·passSingle(SB), NOSPLIT, $0-8
+	MOVQ p+0(FP), AX
+	SPREAD(pass_own, Y12)
+	SPREAD(pass_sign, Y13)
+	SPREAD(pass_least, Y14)
+	SPREAD(pass_most, Y15)
 	PASS

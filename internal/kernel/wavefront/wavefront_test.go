@@ -1,12 +1,17 @@
 package wavefront_test
 
 import (
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/dilap/dilap/internal/base/adj"
+	"github.com/dilap/dilap/internal/base/par"
+	"github.com/dilap/dilap/internal/base/wide"
 	"github.com/dilap/dilap/internal/kernel/isa"
 	"github.com/dilap/dilap/internal/kernel/wavefront"
 )
@@ -40,65 +45,102 @@ func rowSum(g *adj.Lists, v int, x, b []float64) (sum float64) {
 	return sum
 }
 
-// Every back end must give what plain loops over the rows in their own order do.
-func TestPassesMatchPlainLoops(t *testing.T) {
+// laid is some rows in a layout, with their weights by entry.
+type laid struct {
+	*wavefront.Pattern
+	wavefront.Schedule
+	value []float64
+	row   []int32
+}
+
+// lay takes the last of an odd number of rows for a hub.
+func lay(t testing.TB, g *adj.Lists, order []int32) laid {
+	p, s, err := wavefront.Lay(t.Context(), g, slices.Clone(order), len(order)%2 == 1)
+	if err != nil || len(p.Index) > 2*len(g.Index) {
+		t.Fatalf("%v: %d entries are padded to %d", err, len(g.Index), len(p.Index))
+	}
+	l := laid{p, s, make([]float64, len(p.Index)), make([]int32, len(p.Index))}
+	for _, slice := range p.Slices {
+		for row := slice.Row; row <= slice.Last(); row++ {
+			_, weights := g.Row(int(s.Vertex[row]))
+			for i, k := 0, slice.First(row); k < slice.End; i, k = i+1, k+slice.Stride() {
+				if l.row[k] = row; i < len(weights) {
+					l.value[k] = weights[i]
+				}
+			}
+		}
+	}
+	return l
+}
+
+func converted[T wavefront.Float](x []float64, order []int32) (y []T) {
+	for i := range x {
+		if order != nil {
+			i = int(order[i])
+		}
+		y = append(y, T(x[i]))
+	}
+	return y
+}
+
+// eachCase runs a check on each back end, for rows in their own order and in one that is locally shuffled.
+func eachCase(t *testing.T, check func(t *testing.T, r *rand.Rand, g *adj.Lists, order []int32)) {
 	for _, backend := range isa.Available() {
 		restore, err := isa.Use(backend)
 		if err != nil {
 			t.Fatal(err)
 		}
 		r := rand.New(rand.NewPCG(1, 1))
-		for _, size := range [][2]int{{1, 1}, {9, 2}, {300, 1}, {2000, 2000}, {20000, 500}} {
-			checkPasses(t, backend, r, randomRows(r, size[0], size[1]))
+		for i, size := range [][2]int{{1, 1}, {9, 2}, {300, 1}, {2000, 2000}, {30000, 500}, {20001, 5000}} {
+			order := make([]int32, size[0])
+			for v := range order {
+				other := v - i%2*r.IntN(min(v, 50)+1)
+				order[v], order[other] = order[other], int32(v)
+			}
+			t.Run(fmt.Sprint(backend, size), func(t *testing.T) { check(t, r, randomRows(r, size[0], size[1]), order) })
 		}
 		restore()
 	}
 }
 
-func checkPasses(t *testing.T, backend string, r *rand.Rand, g *adj.Lists) {
-	n, s := g.Len(), wavefront.NewSchedule(g)
-	m, source := s.Pack(g)
-	m.Value = make([]float64, len(source))
-	for k, e := range source {
-		if e != wavefront.Padding {
-			m.Value[k] = g.Value[e]
-		}
-	}
-	if len(m.Index) > 2*len(g.Index) {
-		t.Errorf("%d entries are padded to %d", len(g.Index), len(m.Index))
-	}
-	placed := func(x []float64) (y []float64) {
-		for _, v := range s.Vertex[:len(x)] {
-			y = append(y, x[v])
-		}
-		return y
-	}
-	same := func(what string, got, want []float64) {
+// Every back end must give what plain loops over the rows do.
+func TestPassesMatchPlainLoops(t *testing.T) {
+	eachCase(t, func(t *testing.T, r *rand.Rand, g *adj.Lists, order []int32) {
+		checkPasses[float64](t, r, g, order, 1e-13)
+		checkPasses[float32](t, r, g, order, 1e-5)
+	})
+}
+
+func checkPasses[T wavefront.Float](t *testing.T, r *rand.Rand, g *adj.Lists, order []int32, tolerance float64) {
+	n, l := g.Len(), lay(t, g, order)
+	m := wavefront.Matrix[T]{Pattern: l.Pattern, Value: converted[T](l.value, nil)}
+	placed := func(x []float64) []T { return converted[T](x, l.Vertex) }
+	same := func(what string, got []T, want []float64) {
 		for p, value := range placed(want) {
-			if !(math.Abs(got[p]-value) <= 1e-13) {
-				t.Fatalf("%s, %d rows, %s: position %d has %g, want %g", backend, n, what, p, got[p], value)
+			if !(math.Abs(float64(got[p]-value)) <= tolerance) {
+				t.Fatalf("%s: position %d has %g, want %g", what, p, got[p], value)
 			}
 		}
 	}
-	x, rhs := make([]float64, n), make([]float64, n)
+	team, others := par.Start(3), n-n%2
+	defer team.End()
+	x, rhs, backward := make([]float64, n), make([]float64, n), slices.Clone(order[:others])
 	for v := range x {
 		x[v], rhs[v] = r.NormFloat64(), r.NormFloat64()
 	}
+	slices.Reverse(backward)
 	for _, b := range [][]float64{nil, rhs} {
-		for _, bounds := range []wavefront.Bounds{wavefront.Unbounded, {Least: -0.1, Most: 0.3}} {
-			got, want := placed(x), slices.Clone(x)
-			for v := range n {
-				want[v] = max(bounds.Least, min(rowSum(g, v, want, b), bounds.Most))
+		for times, bounds := range map[int]wavefront.Bounds{1: {Least: -0.1, Most: 0.3}, 3: wavefront.Unbounded} {
+			for d, rows := range map[wavefront.Direction][]int32{wavefront.Forward: order[:others], wavefront.Backward: backward} {
+				got, want := placed(x), slices.Clone(x)
+				for _, v := range append(slices.Repeat(rows, times), order[others:]...) {
+					want[v] = max(bounds.Least, min(rowSum(g, int(v), want, b), bounds.Most))
+				}
+				m.Sweep(t.Context(), team, got, placed(b), d, times, bounds)
+				same(fmt.Sprint(times, " sweeps in direction ", d), got, want)
 			}
-			m.Sweep(got, placed(b), wavefront.Forward, bounds)
-			same("forward", got, want)
-			for v := n - 1; v >= 0; v-- {
-				want[v] = max(bounds.Least, min(rowSum(g, v, want, b), bounds.Most))
-			}
-			m.Sweep(got, placed(b), wavefront.Backward, bounds)
-			same("backward", got, want)
 		}
-		got, residual, excess := make([]float64, n), make([]float64, n), make([]float64, n)
+		got, residual, excess := make([]T, n), make([]float64, n), make([]float64, n)
 		for v := range x {
 			residual[v], excess[v] = rowSum(g, v, x, b)-x[v], x[v]-rowSum(g, v, x, nil)
 		}
@@ -107,4 +149,44 @@ func checkPasses(t *testing.T, backend string, r *rand.Rand, g *adj.Lists) {
 		m.Excess(got, placed(x))
 		same("the excess", got, excess)
 	}
+}
+
+// The numbers are plain ones, times powers of two beyond float64's range that cancel.
+func TestFoldMatchesPlainLoops(t *testing.T) {
+	eachCase(t, func(t *testing.T, r *rand.Rand, g *adj.Lists, order []int32) {
+		n, l := g.Len(), lay(t, g, order)
+		entries, x, degree := len(l.Index), make([]float64, n), make([]float64, n)
+		f := wavefront.Fold{
+			M: make([]float64, entries), E: make([]int32, entries), To: make([]int32, entries), Shares: make([]float32, entries),
+			Excess: make([]float32, n), Sums: make([]float64, 50),
+		}
+		for v := range x {
+			x[v], degree[v] = math.Exp(r.NormFloat64()), math.Exp(r.NormFloat64())
+			own, unit := r.IntN(20000)-10000, r.IntN(20000)-10000
+			f.X, f.Degree, f.Unit = append(f.X, wide.Split(x[v], own)), append(f.Degree, wide.Split(degree[v], unit-own)), append(f.Unit, int32(unit))
+		}
+		inflow, sums := make([]float64, n), make([]float64, len(f.Sums))
+		for k, u := range l.Index {
+			if f.To[k] = r.Int32N(50); l.value[k] > 0 {
+				rate := wide.Split(l.value[k], int(f.Unit[l.row[k]])-f.X[u].E+wide.Split(x[u], 0).E)
+				f.M[k], f.E[k] = rate.M, int32(rate.E)
+			}
+			inflow[l.row[k]] += l.value[k] * x[u]
+			sums[f.To[k]] += l.value[k] * x[u]
+		}
+		l.Fold(t.Context(), &f)
+		for k, u := range l.Index {
+			if want := l.value[k] * x[u] / (x[l.row[k]] * degree[l.row[k]]); !(math.Abs(float64(f.Shares[k])-want) <= 1e-7*want) {
+				t.Fatalf("entry %d has the share %g, want %g", k, f.Shares[k], want)
+			}
+		}
+		for v, got := range f.Excess {
+			if want := inflow[v]/(x[v]*degree[v]) - 1; !(math.Abs(float64(got)-want) <= 1e-7*math.Abs(want)) {
+				t.Fatalf("row %d has the excess %g, want %g", v, got, want)
+			}
+		}
+		if !floats.EqualApprox(f.Sums, sums, 1e-13) {
+			t.Errorf("the sums are %g, want %g", f.Sums, sums)
+		}
+	})
 }

@@ -2,12 +2,9 @@ package multilevel
 
 import (
 	"cmp"
-	"context"
 	"math"
 
-	"github.com/dilap/dilap/internal/base/adj"
 	"github.com/dilap/dilap/internal/base/mem"
-	"github.com/dilap/dilap/internal/base/vec"
 	"github.com/dilap/dilap/internal/base/wide"
 	"github.com/dilap/dilap/internal/kernel/wavefront"
 )
@@ -18,157 +15,146 @@ type aggregation struct {
 	coarse *level    // nil until there are aggregates
 	spare  *level    // the one before it, whose memory it will take
 	group  []int32   // the aggregate of each vertex
-	cut    []cutEdge // the edges between aggregates
+	to     []int32   // the entry of the next level that each flow adds to: a spare one, within an aggregate
+	unit   []int32   // the exponent in which those are summed, for each vertex and then for each aggregate
 	chosen []float32 // the logarithm of each flow when the aggregates were chosen
-	weight []float64 // see damp
-}
-
-// cutEdge is entry from of a level's rows, which adds to entry to of the next. It has a copy of its rate.
-type cutEdge struct {
-	m                 float64
-	e, tail, from, to int32
+	frozenLevel
 }
 
 // aggregate chooses aggregates for the present flows. If it is cancelled, the level has none.
-func (l *level) aggregate(ctx context.Context, p *pairer) {
+func (l *level) aggregate(c call, p *pairer) {
 	l.spare = cmp.Or(l.coarse, l.spare)
 	l.coarse, l.group, l.chosen = nil, mem.Make[int32](l.n), mem.Make[float32](l.n)
-	count := p.aggregates(ctx, l)
-	if ctx.Err() != nil {
+	l.fold(c, nil)
+	rows := p.aggregates(c, l)
+	order := mem.Make[int32](rows.Len())
+	for g := range order {
+		order[g] = int32(g)
+	}
+	coarse, schedule, err := newLevel(c, &rows, order, l.outside != none, l.spare)
+	if err != nil {
 		return
 	}
-	pattern := l.link(count)
-	if ctx.Err() != nil {
-		return
-	}
-	coarse, schedule, source := newLevel(&pattern, l.spare)
-	// Until now, an edge of the next level was known by its place in the pattern.
-	entry := pattern.Index
-	for k, e := range source {
-		if e != wavefront.Padding {
-			entry[e] = int32(k)
+	// Until now, an edge of the next level was known by its place in the rows.
+	entry := rows.Index
+	coarse.eachRow(func(g, k, _, stride int32) {
+		row := schedule.Vertex[g]
+		for e := rows.Start[row]; e < rows.Start[row+1]; e++ {
+			entry[e], k = k, k+stride
 		}
-	}
-	for i := range l.cut {
-		l.cut[i].to = entry[l.cut[i].to]
+	})
+	l.to = mem.Make[int32](len(l.Index))
+	for k, e := range p.merging {
+		// Several spare entries keep each addition from waiting for the last.
+		to := int32(len(coarse.Index) + k%wavefront.Height)
+		if int(e) < len(entry) {
+			to = entry[e]
+		}
+		l.to[k] = to
 	}
 	for v, g := range l.group {
 		l.group[v], l.chosen[v] = schedule.Position[g], float32(l.flow(int32(v)).Log2())
 	}
-	if l.coarse, l.spare = coarse, nil; l.outside != none {
-		coarse.outside = l.group[l.outside]
-	}
-	l.copyRates()
+	l.coarse, l.spare = coarse, nil
+	l.chooseUnits()
 }
 
-// differ returns −1 if two numbers that are not negative do, and otherwise 0. It saves a branch that cannot be predicted.
-func differ(a, b int32) int32 { return -(a ^ b) >> 31 }
+// restrict folds the level. That gives the next one the flows between the aggregates, and an iterate of all ones.
+func (l *level) restrict(c call) {
+	coarse := l.coarse
+	clear(coarse.rate.M)
+	if l.fold(c, coarse.rate.M); !l.widenSums() {
+		l.sumWide()
+		l.chooseUnits()
+	}
+	coarse.sumDegrees()
+	fill(coarse.x, wide.Binary{M: 1})
+}
 
-// link lists the cut edges, and returns the pattern of the next level.
-func (l *level) link(count int) adj.Lists {
-	index, group := l.rows.Index, l.group
-	// Counting sort by the aggregate of the head. The padding is never cut.
-	start := mem.Make[int32](count + 2)
-	for _, s := range l.rows.Slices {
-		for lane := range s.Mask + 1 {
-			g, cut := group[s.Row+lane], int32(0)
-			for k := s.Start + lane; k < s.End; k += s.Mask + 1 {
-				cut -= differ(group[index[k]], g)
+// chooseUnits gives the members of each aggregate the exponent of its heaviest flow.
+func (l *level) chooseUnits() {
+	l.unit = mem.Reuse(l.unit, l.n+l.coarse.n)
+	units := l.unit[l.n:]
+	for g := range units {
+		units[g] = noExponent
+	}
+	for v, g := range l.group {
+		units[g] = max(units[g], int32(l.flow(int32(v)).E))
+	}
+	for v, g := range l.group {
+		l.unit[v] = units[g]
+	}
+}
+
+// widenSums makes them the rates of the next level. It reports whether float64 has held them all.
+func (l *level) widenSums() (held bool) {
+	coarse, units := l.coarse, l.unit[l.n:]
+	index, m, e := coarse.Index, coarse.rate.M, coarse.rate.E
+	for _, s := range coarse.Slices {
+		for k := s.Start; k < s.End; k++ {
+			g := s.Row + (k-s.Start)&s.Mask
+			if sum := m[k]; sum > wavefront.LeastSum && sum < wavefront.MostSum {
+				a := wide.Split(sum, int(units[g]))
+				m[k], e[k] = a.M, int32(a.E)
+			} else if e[k] = noExponent; index[k] != g {
+				return false
 			}
-			start[g+2] += cut
 		}
 	}
-	for g := range count {
-		start[g+2] += start[g+1]
-	}
-	// Inner edges go to a spare entry at the end.
-	spare := start[count+1]
-	cut := mem.Reuse(l.cut, int(spare)+1)
-	l.cut = cut[:spare]
-	for _, s := range l.rows.Slices {
-		for lane := range s.Mask + 1 {
-			g := group[s.Row+lane]
-			next := start[g+1]
-			for k := s.Start + lane; k < s.End; k += s.Mask + 1 {
-				u := index[k]
-				mask := differ(group[u], g)
-				c := &cut[next&mask|spare&^mask]
-				c.tail, c.from, c.to = u, k, group[u]
-				next -= mask
-			}
-			start[g+1] = next
-		}
-	}
-	pattern := adj.Lists{Start: mem.Make[int](count + 1), Index: mem.Make[int32](len(l.cut) + 1)}
-	latest, end := mem.Make[int32](count), int32(0) // one more than the place of the latest edge from each aggregate
-	for g := range count {
-		begin := end
-		for i := start[g]; i < start[g+1]; i++ {
-			tail := cut[i].to
-			place := latest[tail]
-			fresh := (place - begin - 1) >> 31
-			pattern.Index[end] = tail
-			place, end = place&^fresh|(end+1)&fresh, end-fresh
-			latest[tail], cut[i].to = place, place-1
-		}
-		pattern.Start[g+1] = int(end)
-	}
-	pattern.Index = pattern.Index[:end]
-	return pattern
+	return true
 }
 
-// copyRates brings the cut edges up to date with the level's rates.
-func (l *level) copyRates() {
-	for i := range l.cut {
-		c := &l.cut[i]
-		c.m, c.e = l.rate[c.from].M, int32(l.rate[c.from].E)
+// sumWide is the slow way to those rates, at any range.
+func (l *level) sumWide() {
+	sums := &l.coarse.rate
+	for k := range sums.M {
+		sums.M[k], sums.E[k] = 0, noExponent
 	}
-}
-
-// sumFlows gives the next level the flows between the aggregates, and an iterate of all ones. It is not folded yet.
-func (l *level) sumFlows() {
-	sums, x, power := l.coarse.rate, l.x, l.power[:len(l.x)]
-	clearSums(sums)
-	for i := range l.cut {
-		c := &l.cut[i]
-		sums[c.to] = sums[c.to].Plus(wide.Binary{M: c.m * x[c.tail], E: int(c.e) + power[c.tail]})
+	for k, to := range l.to {
+		if l.rate.M[k] > 0 {
+			sum := sums.at(to).Plus(l.rate.at(int32(k)).Times(l.x[l.Index[k]]))
+			sums.set(to, wide.Split(sum.M, sum.E))
+		}
 	}
-	l.coarse.sumDegrees()
-	vec.Fill(l.coarse.x, 1)
-	clear(l.coarse.power)
 }
 
 // A factor that is constant on each aggregate corrects a smooth error by about half. So it is raised to the
 // power 1 + overCorrection, as far as it is near 1.
 const overCorrection = 0.5
 
-// prolong multiplies each entry by the factor that the next level has found for its aggregate.
-func (l *level) prolong() {
-	coarse := l.coarse
-	factor, far := coarse.x, false
-	for g, c := range factor {
-		if coarse.power[g] != 0 {
-			far = true
-			continue
+// prolong makes the factor that the next level has found for each aggregate the change of its members.
+// Factors that float32 does not hold are applied at once, and it returns the move that they make.
+func (l *level) prolong(c call) (move float64) {
+	factors, span := l.coarse.x, ratios{least: math.Inf(1)}
+	for g, factor := range factors {
+		y := factor.Within(64)
+		t := overCorrection * (y - 1) / (y + 1)
+		factors[g].M *= (1 + t) / (1 - t)
+		if y < span.least {
+			span.least = y
 		}
-		t := overCorrection * (c - 1) / (c + 1)
-		factor[g] = c * (1 + t) / (1 - t)
-	}
-	refold := far
-	for v, g := range l.group {
-		x := l.x[v] * factor[g]
-		if l.x[v] = x; drifted(x) {
-			refold = true
+		if y > span.most {
+			span.most = y
 		}
 	}
-	if far {
+	if !span.within(farRatio) || !l.balance.within(farRatio) {
 		for v, g := range l.group {
-			l.power[v] += coarse.power[g]
+			l.x[v] = wide.Split(l.x[v].M*factors[g].M, l.x[v].E+factors[g].E)
 		}
+		l.foldWithinRange(c)
+		return math.Log(span.most / span.least)
 	}
-	if refold {
-		l.refold()
+	less, each := 0.0, l.coarse.change
+	if l.near = span.within(nearRatio) && l.balance.within(nearRatio); l.near {
+		less = 1
 	}
+	for g, factor := range factors {
+		each[g] = float32(factor.Within(64) - less)
+	}
+	for v, g := range l.group {
+		l.change[v] = each[g]
+	}
+	return 0
 }
 
 // staleSpread is in powers of two.
@@ -176,20 +162,19 @@ const staleSpread = 3
 
 // staleShare returns the share of the aggregates whose members' flows have drifted apart since they were chosen.
 func (l *level) staleShare() float64 {
-	type span struct{ least, most float32 }
-	spans := make([]span, l.coarse.n)
-	for g := range spans {
-		spans[g] = span{math.MaxFloat32, -math.MaxFloat32}
+	least, most := l.coarse.change, l.coarse.excess
+	for g := range least {
+		least[g], most[g] = math.MaxFloat32, -math.MaxFloat32
 	}
 	for v, g := range l.group {
-		change, s := float32(l.flow(int32(v)).Log2())-l.chosen[v], &spans[g]
-		s.least, s.most = min(s.least, change), max(s.most, change)
+		change := float32(l.flow(int32(v)).Log2()) - l.chosen[v]
+		least[g], most[g] = min(least[g], change), max(most[g], change)
 	}
 	stale := 0
-	for _, s := range spans {
-		if s.most-s.least > staleSpread {
+	for g := range least {
+		if most[g]-least[g] > staleSpread {
 			stale++
 		}
 	}
-	return float64(stale) / float64(len(spans))
+	return float64(stale) / float64(len(least))
 }

@@ -3,6 +3,8 @@ package multilevel
 import (
 	"math"
 
+	"gonum.org/v1/gonum/blas/gonum"
+
 	"github.com/dilap/dilap/internal/base/mem"
 	"github.com/dilap/dilap/internal/base/wide"
 )
@@ -11,12 +13,19 @@ import (
 // cancel best. It works on log x, so that entries stay positive and each counts alike. Only differences
 // of logarithms are kept, which float32 holds however small they get.
 
-// depth is the number of earlier cycles that are combined with the latest.
-const depth = 3
+const (
+	// depth is the number of earlier cycles that are combined with the latest.
+	depth = 3
+	// The vectors are taken in pieces of this length, which stay in cache.
+	piece = 1024
+	// largestStep bounds what a combination does to log x.
+	largestStep = 7.0
+)
+
+var blas gonum.Implementation
 
 // anderson is the history of a level's iterate. Index 0 is the latest cycle.
 type anderson struct {
-	before []float64                     // the iterate before the cycle
 	change [depth + 1][]float32          // of log x, by each cycle
 	step   [depth + 1][]float32          // of log x, by the combination after it
 	sums   [depth + 1]float64            // of each change
@@ -24,54 +33,50 @@ type anderson struct {
 	known  int                           // the cycles in the history
 }
 
-// restart forgets the history, and notes x as the iterate before the next cycle.
-func (a *anderson) restart(x []float64) {
-	a.known, a.before = 0, mem.Reuse(a.before, len(x))
-	for i := range a.change {
-		a.change[i], a.step[i] = mem.Reuse(a.change[i], len(x)), mem.Reuse(a.step[i], len(x))
-	}
-	copy(a.before, x)
-}
-
-// logRatio returns log(x/y), closely where that is small.
-func logRatio(x, y float64) float64 {
-	if u := (x - y) / (x + y); u*u < 0.1 {
+// logarithm returns that of y, closely where it is small.
+func logarithm(y float32) float32 {
+	if u := (y - 1) / (y + 1); u*u < 0.1 {
 		return u * (2 + 2.0/3*u*u)
 	}
-	return math.Ln2 * (wide.Binary{M: x}.Log2() - wide.Binary{M: y}.Log2())
+	return float32(math.Ln2 * wide.Binary{M: float64(y)}.Log2())
 }
 
-// record adds the cycle that has led to x. It returns its move: the greatest less the least change of log x.
-func (a *anderson) record(x []float64) (move float64) {
-	change, step := a.change[depth], a.step[depth]
+// record adds a cycle's change. Near the balance, y − 1 stands for log y.
+func (a *anderson) record(s *smoother) {
+	n := len(s.change)
+	change, step := mem.Reuse(a.change[depth], n), mem.Reuse(a.step[depth], n)
 	for i := depth; i > 0; i-- {
 		a.change[i], a.step[i], a.sums[i] = a.change[i-1], a.step[i-1], a.sums[i-1]
 		copy(a.gram[i][1:], a.gram[i-1][:])
 	}
 	a.change[0], a.step[0], a.known = change, step, min(a.known+1, depth+1)
-
-	n := len(x)
-	before, f0, f1, f2, f3 := a.before[:n], change[:n], a.change[1][:n], a.change[2][:n], a.change[3][:n]
-	least, most := math.Inf(1), math.Inf(-1)
-	var sum, d0, d1, d2, d3 float64
-	for v, now := range x {
-		f0[v] = float32(logRatio(now, before[v]))
-		f := float64(f0[v])
-		if f < least {
-			least = f
+	var sum float64
+	var dots [depth + 1]float64
+	for lo := 0; lo < n; lo += piece {
+		latest := change[lo:min(n, lo+piece)]
+		if copy(latest, s.change[lo:]); !s.near {
+			for v, y := range latest {
+				latest[v] = logarithm(y)
+			}
 		}
-		if f > most {
-			most = f
+		sum += float64(blas.Sdot(len(latest), latest, 1, ones[:], 1))
+		for i := range a.known {
+			dots[i] += float64(blas.Sdot(len(latest), latest, 1, a.change[i][lo:], 1))
 		}
-		sum, d0, d1, d2, d3 = sum+f, d0+f*f, d1+f*float64(f1[v]), d2+f*float64(f2[v]), d3+f*float64(f3[v])
 	}
 	a.sums[0] = sum
-	for i, dot := range [...]float64{d0, d1, d2, d3} {
+	for i, dot := range dots {
 		a.gram[0][i] = dot - sum*a.sums[i]/float64(n)
 		a.gram[i][0] = a.gram[0][i]
 	}
-	return most - least
 }
+
+var ones = func() (all [piece]float32) {
+	for i := range all {
+		all[i] = 1
+	}
+	return all
+}()
 
 // weights returns the γ that make change 0 − Σ γ[i]·(change i − change i+1) least. A difference that
 // nearly repeats later ones ends the list.
@@ -85,7 +90,7 @@ func (a *anderson) weights() (gamma [depth]float64) {
 		m[i][depth] = g[i][0] - g[i+1][0]
 	}
 	for k := range size {
-		if !(m[k][k] > 1e-7*(g[k][k]+g[k+1][k+1])) {
+		if !(m[k][k] > 1e-6*(g[k][k]+g[k+1][k+1])) {
 			size = k
 			break
 		}
@@ -104,24 +109,37 @@ func (a *anderson) weights() (gamma [depth]float64) {
 	return gamma
 }
 
-// largestStep bounds what a combination does to log x.
-const largestStep = 5
-
-// combine moves x, the result of the latest cycle, to the best combination.
-func (a *anderson) combine(x []float64) {
-	gamma, n := a.weights(), len(x)
-	g0, g1, g2 := float32(gamma[0]), float32(gamma[1]), float32(gamma[2])
-	f0, f1, f2 := a.change[0][:n], a.change[1][:n], a.change[2][:n]
-	s0, s1, s2, s3, before := a.step[0][:n], a.step[1][:n], a.step[2][:n], a.step[3][:n], a.before[:n]
-	for v, now := range x {
-		// The results of two cycles differ by the step after the earlier, and the change of the later.
-		s := -float64(g0*(f0[v]+s1[v]) + g1*(f1[v]+s2[v]) + g2*(f2[v]+s3[v]))
-		if s*s < 0.25 {
-			now += now * s * (1 + s*(0.5+s/6))
-		} else {
-			s = max(-largestStep, min(s, largestStep))
-			now *= math.Exp(s)
+// combine applies the latest change to x, and the step from there to the best combination.
+func (a *anderson) combine(x []wide.Binary, s *smoother) {
+	gamma := a.weights()
+	for lo := 0; lo < len(x); lo += piece {
+		step := a.step[0][lo:min(len(x), lo+piece)]
+		clear(step)
+		for i, g := range gamma[:a.known-1] {
+			// The results of two cycles differ by the step after the earlier, and the change of the later.
+			blas.Saxpy(len(step), float32(-g), a.change[i][lo:], 1, step, 1)
+			blas.Saxpy(len(step), float32(-g), a.step[i+1][lo:], 1, step, 1)
 		}
-		s0[v], x[v], before[v] = float32(s), now, now
+		own, change := x[lo:][:len(step)], s.change[lo:][:len(step)]
+		for v, t := range step {
+			y := float64(change[v])
+			if s.near {
+				if both := y + float64(t); both*both < 0.25 {
+					own[v].M += own[v].M * both
+					continue
+				}
+				y++
+			}
+			step[v] = max(-float32(largestStep), min(t, float32(largestStep)))
+			own[v] = wide.Split(own[v].M*y*exponential(float64(step[v])), own[v].E)
+		}
 	}
+}
+
+// exponential returns that of t, to three digits where it is small.
+func exponential(t float64) float64 {
+	t /= 4
+	root := (2 + t) / (2 - t)
+	root *= root
+	return root * root
 }

@@ -1,6 +1,9 @@
 package multilevel
 
 import (
+	"math"
+	"slices"
+
 	"github.com/dilap/dilap/internal/base/wide"
 	"github.com/dilap/dilap/internal/way/exact"
 )
@@ -14,8 +17,8 @@ type elimination struct {
 	x              wide.Vector
 }
 
-// eliminate balances the level, and leaves its heaviest vertex at 1.
-func (l *level) eliminate() {
+// eliminate balances the level, and leaves its heaviest vertex at 1. It returns the move.
+func (l *level) eliminate() (move float64) {
 	if l.dense == nil {
 		l.dense = &elimination{exact.NewDense(l.n), exact.NewDense(l.n), wide.Zeros(l.n)}
 	}
@@ -23,14 +26,15 @@ func (l *level) eliminate() {
 	e.graph.Clear()
 	l.eachEdge(func(u, v int32, rate wide.Binary) { e.graph.Row(int(u)).Set(exact.FirstColumn+int(v), rate.Float()) })
 	e.graph.Null(e.x, e.scratch)
+	before := slices.Clone(l.x)
 	for v := range l.x {
-		l.x[v], l.power[v] = e.x.M[v], int(e.x.E[v])
+		l.x[v] = e.x.At(v).Binary()
 	}
-	top := l.at(l.heaviest(nil))
-	for v := range int32(l.n) {
-		a := l.at(v).Over(top)
-		if l.x[v], l.power[v] = a.M, a.E; a.E > -drift && a.E < drift {
-			l.x[v], l.power[v] = a.Within(drift), 0
-		}
+	top, least, most := l.x[l.heaviest(nil)], math.Inf(1), math.Inf(-1)
+	for v, x := range l.x {
+		l.x[v] = x.Over(top)
+		change := l.x[v].Over(before[v]).Float().Log()
+		least, most = min(least, change), max(most, change)
 	}
+	return most - least
 }

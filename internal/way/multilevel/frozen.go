@@ -35,24 +35,40 @@ type System struct {
 	Strict bool
 }
 
-// Frozen is the operator I − M, with M the folded rates of the finest level, and a preconditioner for it.
-// Vectors are by position, in the units of X, and of width 1. It is safe for concurrent use, and valid
+// frozenLevel is what freezing adds to a level.
+type frozenLevel struct {
+	frozen wavefront.Matrix[float64] // the shares
+	weight []float64                 // the part that each residual has in that of its aggregate
+}
+
+// widest bounds the exponents of those.
+const widest = 700
+
+// freeze finds the shares in float64.
+func (l *level) freeze() {
+	shares := mem.Zeros(l.frozen.Value, len(l.Index))
+	l.eachRow(func(v, k, end, stride int32) {
+		for own := (wide.Binary{M: 1}).Over(l.flow(v)); k < end; k += stride {
+			if share := l.rate.at(k).Times(l.x[l.Index[k]]).Times(own); share.E > -widest {
+				shares[k] = share.Within(widest)
+			}
+		}
+	})
+	l.frozen = wavefront.Matrix[float64]{Pattern: l.Pattern, Value: shares}
+}
+
+// Frozen is the operator I − M, with M the shares of the finest level, and a preconditioner for it.
+// Vectors are by position, relative to the iterate or its flows, and of width 1. It is safe for concurrent use, and valid
 // until the hierarchy changes. After a System with another diagonal, that takes no more cycles.
 type Frozen struct {
-	// X is the iterate without its powers of two.
-	X []float64
-
 	top     *level
 	inverse mat.Dense // of the coarsest level
 }
 
 // Freeze sums the coarse rates under the present iterate, on aggregates that are not stale.
 func (h *Hierarchy) Freeze(ctx context.Context, s System) (*Frozen, error) {
-	f, l := &Frozen{X: h.top.x, top: h.top}, h.top
-	if s.Grounded || s.Inflows {
-		l.chooseDiagonal(s)
-		l.fold()
-	}
+	f, l := &Frozen{top: h.top}, h.top
+	l.chooseDiagonal(s)
 	var inner []wide.Binary
 	allowed := fewStale
 	if s.Strict {
@@ -60,16 +76,17 @@ func (h *Hierarchy) Freeze(ctx context.Context, s System) (*Frozen, error) {
 	}
 	for ; l.n > coarsest; l = l.coarse {
 		if l.coarse == nil || l.staleShare() > allowed {
-			l.aggregate(ctx, &h.pairer)
+			l.aggregate(call{Context: ctx}, &h.pairer)
 		}
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
-		l.sumFlows()
+		l.restrict(call{Context: ctx})
+		l.freeze()
 		l.coarse.chooseDiagonal(s)
 		inner = l.damp(inner)
-		l.coarse.fold()
 	}
+	l.freeze()
 	root := l.outside
 	if !s.Grounded {
 		root = l.heaviest(inner)
@@ -81,8 +98,8 @@ func (h *Hierarchy) Freeze(ctx context.Context, s System) (*Frozen, error) {
 // chooseDiagonal changes the degrees to the diagonal of a system.
 func (l *level) chooseDiagonal(s System) {
 	if s.Inflows {
-		clearSums(l.degree)
-		l.eachEdge(func(u, v int32, rate wide.Binary) { l.degree[v] = l.degree[v].Plus(rate.Times(l.at(u)).Over(l.at(v))) })
+		fill(l.degree, wide.None)
+		l.eachEdge(func(u, v int32, rate wide.Binary) { l.degree[v] = l.degree[v].Plus(rate.Times(l.x[u]).Over(l.x[v])) })
 	}
 	if s.Grounded {
 		l.degree[l.outside].E += flow.MaxExponent
@@ -94,7 +111,7 @@ func (l *level) chooseDiagonal(s System) {
 func (l *level) damp(inner []wide.Binary) (coarseInner []wide.Binary) {
 	coarse := l.coarse
 	coarseInner = mem.Records[wide.Binary](coarse.n)
-	clearSums(coarseInner)
+	fill(coarseInner, wide.None)
 	for v, g := range l.group {
 		coarseInner[g] = coarseInner[g].Plus(l.innerFlow(inner, int32(v)))
 	}
@@ -103,7 +120,7 @@ func (l *level) damp(inner []wide.Binary) (coarseInner []wide.Binary) {
 	}
 	l.weight = mem.Resize(l.weight, l.n)
 	for v, g := range l.group {
-		l.weight[v] = l.unit(int32(v)).Over(coarse.degree[g]).Within(largestFolded)
+		l.weight[v] = l.flow(int32(v)).Over(coarse.degree[g]).Within(widest)
 	}
 	return coarseInner
 }
@@ -129,13 +146,11 @@ func (l *level) heaviest(inner []wide.Binary) (top int32) {
 // invert inverts the coarsest level, with the root held at zero.
 func (f *Frozen) invert(l *level, root int32) {
 	a := mat.NewDense(l.n, l.n, nil)
-	for _, s := range l.rows.Slices {
-		for k := s.Start; k < s.End; k++ {
-			if v := s.Row + (k-s.Start)&s.Mask; v != root {
-				a.Set(int(v), int(l.rows.Index[k]), -l.rows.Value[k])
-			}
+	l.eachRow(func(v, k, end, stride int32) {
+		for ; k < end && v != root; k += stride {
+			a.Set(int(v), int(l.Index[k]), -l.frozen.Value[k])
 		}
-	}
+	})
 	for v := range l.n {
 		a.Set(v, v, 1)
 	}
@@ -146,34 +161,16 @@ func (f *Frozen) invert(l *level, root int32) {
 	f.inverse.SetCol(int(root), make([]float64, l.n))
 }
 
-// Gain estimates the most by which an error in the iterate may exceed its imbalance. That is the steps
-// that the walk takes from one well to the heaviest vertex, up to about 1/damping.
-func (f *Frozen) Gain(c work.Call) float64 {
-	defer c.Release(c.Mark())
-	l, r, y := f.top, c.Take(len(f.X)), c.Take(len(f.X))
-	root, total := l.heaviest(nil), 0.0
-	for v := range int32(l.n) {
-		total += l.flow(v).Over(l.unit(root)).Within(largestFolded)
-	}
-	copy(r, f.X)
-	r[root] -= total
-	f.Apply(c, y, r)
-	for v, x := range f.X {
-		y[v] /= x
-	}
-	return vec.Largest(y)
-}
-
 // Unit returns the flow for which 1 stands in a residual at a position, and the entry for which it does in a solution.
 func (f *Frozen) Unit(p int32) (flow, entry wide.Binary) {
-	return f.top.unit(p), wide.Binary{M: 1, E: f.top.power[p]}
+	return f.top.flow(p), f.top.x[p]
 }
 
 // MulVec implements krylov.Matrix.
-func (f *Frozen) MulVec(_ work.Call, dst, x []float64) { f.top.rows.Excess(dst, x) }
+func (f *Frozen) MulVec(_ work.Call, dst, x []float64) { f.top.frozen.Excess(dst, x) }
 
 // Residual implements krylov.Matrix.
-func (f *Frozen) Residual(_ work.Call, dst, x, b []float64) { f.top.rows.Residual(dst, x, b) }
+func (f *Frozen) Residual(_ work.Call, dst, x, b []float64) { f.top.frozen.Residual(dst, x, b) }
 
 // Apply implements krylov.Preconditioner.
 func (f *Frozen) Apply(c work.Call, dst, r []float64) {
@@ -197,7 +194,7 @@ func (f *Frozen) cycle(c work.Call, l *level, x, b []float64, fresh bool) {
 	r, left, factor := b, c.Take(l.coarse.n), c.Take(l.coarse.n)
 	if !fresh {
 		r = c.Take(l.n)
-		l.rows.Residual(r, x, b)
+		l.frozen.Residual(r, x, b)
 	}
 	clear(left)
 	for v, g := range l.group {
@@ -210,9 +207,10 @@ func (f *Frozen) cycle(c work.Call, l *level, x, b []float64, fresh bool) {
 		clear(x)
 	}
 	for v, g := range l.group {
-		x[v] += (1 + overCorrection) * l.x[v] * factor[g]
+		x[v] += (1 + overCorrection) * factor[g]
 	}
 	// Sweeping only after the correction spares a residual.
-	l.rows.Sweep(x, b, wavefront.Forward, wavefront.Unbounded)
-	l.rows.Sweep(x, b, wavefront.Backward, wavefront.Unbounded)
+	times := 1 + vec.Bit(l == f.top)
+	l.frozen.Sweep(c.Ctx, nil, x, b, wavefront.Forward, times, wavefront.Unbounded)
+	l.frozen.Sweep(c.Ctx, nil, x, b, wavefront.Backward, times, wavefront.Unbounded)
 }

@@ -7,14 +7,14 @@
 package multilevel
 
 import (
+	"context"
 	"errors"
 	"math"
+	"slices"
 
 	"github.com/dilap/dilap/elim"
-	"github.com/dilap/dilap/internal/base/adj"
 	"github.com/dilap/dilap/internal/base/flow"
-	"github.com/dilap/dilap/internal/base/mem"
-	"github.com/dilap/dilap/internal/base/wide"
+	"github.com/dilap/dilap/internal/base/par"
 	"github.com/dilap/dilap/internal/base/work"
 	"github.com/dilap/dilap/internal/kernel/wavefront"
 )
@@ -26,11 +26,22 @@ type Hierarchy struct {
 	// Move is the greatest less the least change of log x in the last cycle, or +Inf.
 	Move float64
 
-	top     *level
-	source  []int32 // the place among the graph's edges by their heads of each entry of the finest level
-	pairer  pairer
-	slow    int  // the latest cycles in a row that were
-	rebuilt bool // some aggregates were chosen in this cycle
+	top    *level
+	pairer pairer
+	slow   int // the latest cycles in a row that were
+}
+
+// call is the context and the threads of some work.
+type call struct {
+	context.Context
+	team *par.Team // may be nil
+}
+
+func threaded(c work.Call, do func(c call)) {
+	_ = c.Parallel(func(team *par.Team) error {
+		do(call{c.Ctx, team})
+		return nil
+	})
 }
 
 // Need returns about the most memory that a hierarchy takes.
@@ -48,81 +59,50 @@ func New(c work.Call, g *flow.Graph) (*Hierarchy, error) {
 	if err != nil {
 		return nil, err
 	}
-	pattern, source := renumbered(&g.In.Lists, order)
-	if err := c.Ctx.Err(); err != nil {
+	if g.Open {
+		outside := int32(g.Len() - 1)
+		order = append(slices.DeleteFunc(order, func(v int32) bool { return v == outside }), outside)
+	}
+	top, schedule, err := newLevel(c.Ctx, &g.In.Lists, order, g.Open, nil)
+	if err != nil {
 		return nil, err
 	}
-	top, schedule, placed := newLevel(&pattern, nil)
-	h := &Hierarchy{Vertex: schedule.Vertex, top: top, source: placed}
-	for k, e := range placed {
-		if e != wavefront.Padding {
-			h.source[k] = source[e]
-		}
-	}
-	pattern.Release()
-	mem.Release(source)
-	for p, i := range h.Vertex {
-		if h.Vertex[p] = order[i]; g.Open && int(order[i]) == g.Len()-1 {
-			top.outside = int32(p)
-		}
-	}
-	if err := c.Ctx.Err(); err != nil {
-		return nil, err
+	h := &Hierarchy{Vertex: schedule.Vertex, Move: math.Inf(1), top: top}
+	for p, v := range h.Vertex {
+		top.x[p] = x[v]
 	}
 	h.take(g)
-	h.set(func(v int32) wide.Binary { return x[v] })
 	return h, c.Ctx.Err()
-}
-
-// renumbered returns a pattern with its vertices in an order, and the old place of each entry.
-func renumbered(g *adj.Lists, order []int32) (pattern adj.Lists, source []int32) {
-	n, m := len(order), len(g.Index)
-	pattern, source = adj.Lists{Start: mem.Make[int](n + 1), Index: mem.Make[int32](m)}, mem.Make[int32](m)
-	position := mem.Make[int32](n)
-	for p, v := range order {
-		position[v], pattern.Start[p+1] = int32(p), pattern.Start[p]+g.Start[v+1]-g.Start[v]
-	}
-	for v, p := range position {
-		at := pattern.Start[p]
-		for k := g.Start[v]; k < g.Start[v+1]; k++ {
-			pattern.Index[at], source[at] = position[g.Index[k]], int32(k)
-			at++
-		}
-	}
-	return pattern, source
 }
 
 // take gives the finest level the rates of g.
 func (h *Hierarchy) take(g *flow.Graph) {
-	for k, e := range h.source {
-		if e != wavefront.Padding {
-			h.top.rate[k] = g.In.At(int(e)).Binary()
+	l := h.top
+	l.eachRow(func(p, k, end, stride int32) {
+		v := h.Vertex[p]
+		for e := g.In.Start[v]; e < g.In.Start[v+1]; e++ {
+			l.rate.set(k, g.In.At(e).Binary())
+			k += stride
 		}
-	}
-	h.top.sumDegrees()
+		for ; k < end; k += stride {
+			l.rate.E[k] = noExponent
+		}
+	})
+	l.sumDegrees()
 }
 
 // For returns a hierarchy with the same aggregates and iterate, for other rates on the same pattern.
 func (h *Hierarchy) For(g *flow.Graph) *Hierarchy {
-	other := &Hierarchy{Vertex: h.Vertex, Move: math.Inf(1), top: h.top.blank(), source: h.source}
+	other := &Hierarchy{Vertex: h.Vertex, Move: math.Inf(1), top: h.top.clone()}
 	other.take(g)
-	copy(other.top.x, h.top.x)
-	copy(other.top.power, h.top.power)
-	other.top.refold()
 	return other
 }
 
 // Set replaces the iterate.
 func (h *Hierarchy) Set(x []flow.Number) {
-	h.set(func(v int32) wide.Binary { return x[v].Binary() })
-}
-
-func (h *Hierarchy) set(entry func(v int32) wide.Binary) {
 	for p, v := range h.Vertex {
-		a := entry(v)
-		h.top.x[p], h.top.power[p] = a.M, a.E
+		h.top.x[p] = x[v].Binary()
 	}
-	h.top.refold()
 	h.Move, h.top.history.known = math.Inf(1), 0
 }
 
@@ -135,7 +115,7 @@ func (h *Hierarchy) Refine() {
 // Get copies the iterate.
 func (h *Hierarchy) Get(x []flow.Number) {
 	for p, v := range h.Vertex {
-		x[v] = flow.Of(h.top.at(int32(p)))
+		x[v] = flow.Of(h.top.x[p])
 	}
 }
 
@@ -148,7 +128,7 @@ func (h *Hierarchy) Describe() (table elim.Table, bytes int64) {
 		}
 		table, bytes = append(table, level), bytes+level.Bytes
 	}
-	return table, bytes + 4*int64(len(h.Vertex)+len(h.source))
+	return table, bytes + 4*int64(len(h.Vertex))
 }
 
 // Trim gives up the scratch of the cycles.

@@ -2,6 +2,8 @@ package multilevel
 
 import (
 	"cmp"
+	"context"
+	"math"
 	"slices"
 
 	"github.com/dilap/dilap/internal/base/adj"
@@ -10,153 +12,111 @@ import (
 	"github.com/dilap/dilap/internal/kernel/wavefront"
 )
 
-// Each entry of a level's iterate is x[v]·2^power[v]. The powers are folded into a copy of the rates,
-// with each row divided by its own flow, so that sweeps run in float64 at any range. An edge may
-// underflow there, where it is negligible. It does not in a coarse rate, where it may be all that
-// crosses a barrier, since those are summed from the true rates.
-
-const (
-	// Sweeps keep x within 2^±reach, and it is folded again once it passes 2^±drift.
-	reach, drift = 256, 128
-	// A folded rate is kept within 2^±largestFolded, or is zero.
-	largestFolded = 700
-)
-
-var sweepBounds = wavefront.Bounds{Least: wide.Two(-reach), Most: wide.Two(reach)}
+// A level keeps its rates and its iterate as numbers of any range. One pass over them, the fold, finds the
+// flow along each edge. It adds that to a rate of the next level, where it may be all that crosses a barrier.
+// And it stores it as a share of what leaves the edge's head, for which float32 will do: see smooth.go.
 
 // none is no vertex.
 const none = -1
 
+// rates are M·2^E, with M near 1, or 0 in the padding.
+type rates struct {
+	M []float64
+	E []int32
+}
+
+func (r *rates) at(k int32) wide.Binary { return wide.Binary{M: r.M[k], E: int(r.E[k])} }
+
+func (r *rates) set(k int32, a wide.Binary) { r.M[k], r.E[k] = a.M, int32(a.E) }
+
+// noExponent is below that of any flow.
+const noExponent = math.MinInt32 / 2
+
 // level is a graph and an iterate, with its vertices numbered by fronts.
 type level struct {
 	n, edges int
-	outside  int32             // or none
-	rows     *wavefront.Matrix // the edges by their heads, folded
-	rate     []wide.Binary     // of each entry of rows; its M is 0 in the padding
-	degree   []wide.Binary
+	outside  int32 // the last vertex, or none
+	*wavefront.Pattern
+	rate      rates // of each edge by its head, and a few spare ones
+	x, degree []wide.Binary
 
-	x        []float64
-	power    []int
-	history  anderson
-	refolded bool // the powers have changed since the history began
-
+	smoother
+	history anderson
 	aggregation
 	dense *elimination // on the coarsest level
 }
 
-// newLevel lays out a pattern, whose rows are the heads, as wavefront.Pack does. It has no rates yet.
+// newLevel lays out a pattern, whose rows are the heads, as wavefront.Lay does. It has no rates yet.
 // It takes over the memory of a level that is no longer used, which may be nil.
-func newLevel(pattern *adj.Lists, old *level) (l *level, schedule *wavefront.Schedule, source []int32) {
-	schedule = wavefront.NewSchedule(pattern)
-	l = &level{n: pattern.Len(), edges: len(pattern.Index), outside: none}
-	l.rows, source = schedule.Pack(pattern)
+func newLevel(ctx context.Context, rows *adj.Lists, order []int32, open bool, old *level) (*level, wavefront.Schedule, error) {
+	pattern, schedule, err := wavefront.Lay(ctx, rows, order, open)
+	if err != nil {
+		return nil, schedule, err
+	}
+	l := &level{n: rows.Len(), edges: len(rows.Index), outside: none, Pattern: pattern}
+	if open {
+		l.outside = int32(l.n - 1)
+	}
 	if old != nil {
-		l.rows.Value, l.rate, l.degree, l.x, l.power, l.history = old.rows.Value, old.rate, old.degree, old.x, old.power, old.history
-		l.cut, l.spare = old.cut[:0], cmp.Or(old.coarse, old.spare)
+		l.rate, l.x, l.degree, l.smoother, l.history, l.spare = old.rate, old.x, old.degree, old.smoother, old.history, cmp.Or(old.coarse, old.spare)
+		l.unit = old.unit
 	}
 	l.allocate()
-	return l, schedule, source
+	return l, schedule, nil
 }
 
 func (l *level) allocate() {
-	entries := len(l.rows.Index)
-	l.rows.Value, l.rate, l.degree = mem.Reuse(l.rows.Value, entries), mem.Reuse(l.rate, entries), mem.Reuse(l.degree, l.n)
-	l.x, l.power = mem.Reuse(l.x, l.n), mem.Reuse(l.power, l.n)
+	entries := len(l.Index) + wavefront.Height
+	l.rate = rates{mem.Reuse(l.rate.M, entries), mem.Reuse(l.rate.E, entries)}
+	l.x, l.degree = mem.Reuse(l.x, l.n), mem.Reuse(l.degree, l.n)
+	l.shares, l.excess, l.change = mem.Reuse(l.shares, len(l.Index)), mem.Reuse(l.excess, l.n), mem.Reuse(l.change, l.n)
 }
 
-// blank returns levels that share the patterns and the aggregates, and have no rates.
-func (l *level) blank() *level {
-	rows := *l.rows
-	rows.Value = nil
-	other := &level{n: l.n, edges: l.edges, outside: l.outside, rows: &rows}
+// clone returns levels that share the patterns and the aggregates.
+func (l *level) clone() *level {
+	other := &level{n: l.n, edges: l.edges, outside: l.outside, Pattern: l.Pattern}
 	if other.allocate(); l.coarse != nil {
-		other.aggregation = aggregation{coarse: l.coarse.blank(), group: l.group, cut: slices.Clone(l.cut), chosen: l.chosen}
+		other.aggregation = aggregation{coarse: l.coarse.clone(), group: l.group, to: l.to, chosen: l.chosen, unit: slices.Clone(l.unit)}
 	}
+	copy(other.x, l.x)
 	return other
 }
 
-func (l *level) eachEdge(visit func(tail, head int32, rate wide.Binary)) {
-	for _, s := range l.rows.Slices {
-		for k := s.Start; k < s.End; k++ {
-			if l.rate[k].M > 0 {
-				visit(l.rows.Index[k], s.Row+(k-s.Start)&s.Mask, l.rate[k])
-			}
+// eachRow visits the rows, with the first of their entries, the end of those, and the distance between them.
+func (l *level) eachRow(visit func(v, first, end, stride int32)) {
+	for _, s := range l.Slices {
+		for v := s.Row; v <= s.Last(); v++ {
+			visit(v, s.First(v), s.End, s.Stride())
 		}
 	}
 }
 
-// unit returns what would leave v if its x were 1.
-func (l *level) unit(v int32) wide.Binary {
-	return wide.Binary{M: l.degree[v].M, E: l.degree[v].E + l.power[v]}
+func (l *level) eachEdge(visit func(tail, head int32, rate wide.Binary)) {
+	l.eachRow(func(v, first, end, stride int32) {
+		for k := first; k < end && l.Index[k] != v; k += stride {
+			visit(l.Index[k], v, l.rate.at(k))
+		}
+	})
 }
 
-func (l *level) at(v int32) wide.Binary { return wide.Binary{M: l.x[v], E: l.power[v]} }
-
 // flow returns what leaves v.
-func (l *level) flow(v int32) wide.Binary { return l.at(v).Times(l.degree[v]) }
+func (l *level) flow(v int32) wide.Binary { return l.x[v].Times(l.degree[v]) }
 
-func clearSums(sums []wide.Binary) {
-	for i := range sums {
-		sums[i] = wide.None
+func fill(x []wide.Binary, with wide.Binary) {
+	for i := range x {
+		x[i] = with
 	}
 }
 
 // sumDegrees follows a change of the rates.
 func (l *level) sumDegrees() {
-	clearSums(l.degree)
-	for k, u := range l.rows.Index {
-		if r := l.rate[k]; r.M > 0 {
-			r = wide.Split(r.M, r.E)
-			l.rate[k], l.degree[u] = r, l.degree[u].Plus(r)
-		}
+	degree, m, e := l.degree, l.rate.M[:len(l.Index)], l.rate.E[:len(l.Index)]
+	fill(degree, wide.None)
+	for k, u := range l.Index {
+		degree[u] = degree[u].Plus(wide.Binary{M: m[k], E: int(e[k])})
 	}
-	l.copyRates()
-}
-
-// fold sets rows from the rates and the powers.
-func (l *level) fold() {
-	var own [wavefront.Height]wide.Binary
-	index, value, rate, power := l.rows.Index, l.rows.Value, l.rate, l.power
-	for _, s := range l.rows.Slices {
-		for lane := range s.Mask + 1 {
-			d := l.degree[s.Row+lane]
-			own[lane] = wide.Binary{M: 1 / d.M, E: -d.E - power[s.Row+lane]}
-		}
-		for k := s.Start; k < s.End; k++ {
-			a := rate[k].Times(own[(k-s.Start)&s.Mask&(wavefront.Height-1)])
-			if a.E += power[index[k]]; a.E < -largestFolded {
-				a.M = 0
-			}
-			value[k] = a.Within(largestFolded)
-		}
-	}
-}
-
-// refold moves the exponents of x into the powers.
-func (l *level) refold() {
-	for v, x := range l.x {
-		a := wide.Split(x, l.power[v])
-		l.x[v], l.power[v] = a.M, a.E
-	}
-	l.fold()
-	l.refolded = true
-}
-
-// keepInRange folds again if x has drifted.
-func (l *level) keepInRange() {
-	if slices.ContainsFunc(l.x, drifted) {
-		l.refold()
-	}
-}
-
-func drifted(x float64) bool { return x < 1.0/(1<<drift) || x > 1<<drift }
-
-// smooth sweeps forward and back.
-func (l *level) smooth() {
-	l.rows.Sweep(l.x, nil, wavefront.Forward, sweepBounds)
-	l.rows.Sweep(l.x, nil, wavefront.Backward, sweepBounds)
 }
 
 func (l *level) bytes() int64 {
-	return l.rows.Bytes() + 16*int64(len(l.rate)) + 32*int64(l.n) + 8*int64(len(l.group)+len(l.weight)) + 24*int64(len(l.cut))
+	return l.Bytes() + 16*int64(len(l.Index)) + 40*int64(l.n) + 4*int64(len(l.to)+3*len(l.group)) + 8*int64(len(l.frozen.Value)+len(l.weight))
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 
+	"github.com/dilap/dilap/internal/base/adj"
 	"github.com/dilap/dilap/internal/base/mem"
 	"github.com/dilap/dilap/internal/base/wide"
 )
@@ -32,7 +33,7 @@ type supply struct {
 	share float32
 }
 
-// groups is a graph of groups of vertices.
+// groups is a graph of groups of vertices. Its last supply is a spare one.
 type groups struct {
 	start    []int32
 	supplies []supply
@@ -51,14 +52,16 @@ func (g *groups) reset(count, supplies int) {
 type pairer struct {
 	graph, merged           groups
 	pair, head, next, place []int32
-	fewer                   int // passes than the most
+	merging                 []int32 // the supply that each entry of the level is part of
+	fewer                   int     // passes than the most
 }
 
-// aggregates sets the aggregate of each vertex, and returns their number.
-func (p *pairer) aggregates(ctx context.Context, l *level) (count int) {
+// aggregates sets the aggregate of each vertex, on a level that is folded. It returns the suppliers of each
+// aggregate. An entry within one is then merging into no place among those.
+func (p *pairer) aggregates(ctx context.Context, l *level) adj.Lists {
 	group := l.group
-	p.graph.fromLevel(l)
-	count = p.match(1)
+	p.fromLevel(l)
+	count := p.match(1)
 	copy(group, p.pair)
 	passes, enough := mostPasses-p.fewer, l.n*(2+p.fewer)/6
 	for pass := 2; count > coarsest/2 && ctx.Err() == nil && (pass <= passes || count > enough && pass <= passes+morePasses); pass++ {
@@ -72,21 +75,35 @@ func (p *pairer) aggregates(ctx context.Context, l *level) (count int) {
 			group[v] = p.pair[g]
 		}
 	}
-	return count
+	p.merge(count)
+	g := &p.graph
+	rows := adj.Lists{Start: mem.Make[int](count + 1), Index: mem.Make[int32](int(g.start[count]))}
+	for i := range rows.Start {
+		rows.Start[i] = int(g.start[i])
+	}
+	for k := range rows.Index {
+		rows.Index[k] = g.supplies[k].from
+	}
+	return rows
 }
 
 // fromLevel makes each vertex a group.
-func (g *groups) fromLevel(l *level) {
-	g.reset(l.n, l.edges)
-	g.outside = l.outside
-	index, value, x, end := l.rows.Index, l.rows.Value, l.x, int32(0)
-	for _, s := range l.rows.Slices {
-		for v := s.Row; v <= s.Row+s.Mask; v++ {
+func (p *pairer) fromLevel(l *level) {
+	g := &p.graph
+	g.reset(l.n, l.edges+1)
+	g.outside, p.merging = l.outside, mem.Reuse(p.merging, len(l.Index))
+	index, shares, merging, end := l.Index, l.shares, p.merging, int32(0)
+	for _, s := range l.Slices {
+		for v := s.Row; v <= s.Last(); v++ {
 			begin, inflow, best := end, float32(0), uint32(0)
-			inverse := 1 / x[v]
-			for k := s.Start + v - s.Row; k < s.End; k += s.Mask + 1 {
+			for k := s.First(v); k < s.End; k += s.Stride() {
+				merging[k] = int32(l.edges)
 				if u := index[k]; u != v {
-					share := float32(min(value[k]*x[u]*inverse, 1/slight)) + slight
+					share := shares[k] + slight
+					if share > 1/slight {
+						share = 1 / slight
+					}
+					merging[k] = end
 					g.supplies[end], inflow, best = supply{u, share}, inflow+share, max(best, math.Float32bits(share))
 					end++
 				}
@@ -99,7 +116,7 @@ func (g *groups) fromLevel(l *level) {
 			if fair > fairShare {
 				fair = fairShare
 			}
-			g.start[v+1], g.fair[v], g.flow[v] = end, fair, wide.Split(x[v]*l.degree[v].M, l.power[v]+l.degree[v].E)
+			g.start[v+1], g.fair[v], g.flow[v] = end, fair, l.flow(v)
 		}
 	}
 }
@@ -171,17 +188,23 @@ func (p *pairer) merge(count int) {
 		place[i] = spare + 1
 		for v := p.head[i]; v != none; v = next[v] {
 			part := float32(g.flow[v].Over(m.flow[i]).Within(0) + slight)
-			for _, s := range supplies[start[v]:start[v+1]] {
+			own := supplies[start[v]:start[v+1]]
+			for k, s := range own {
 				j := pair[s.from]
 				out[end] = supply{j, slight}
 				at := place[j]
 				fresh := (at - begin - 1) >> 31
 				at, end = at&^fresh|(end+1)&fresh, end-fresh
 				out[at-1].share += s.share * part
-				place[j] = at
+				place[j], own[k].from = at, at-1
 			}
 		}
 		m.start[i+1], place[i] = end, 0
+	}
+	// Each old supply now names the new one that it is part of.
+	supplies[len(supplies)-1].from = spare
+	for k, e := range p.merging {
+		p.merging[k] = supplies[e].from
 	}
 	p.graph, p.merged = p.merged, p.graph
 }

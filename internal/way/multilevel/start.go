@@ -66,7 +66,7 @@ func downhill(ctx context.Context, g *flow.Graph) (order []int32, x []wide.Binar
 	const batch = 64
 	n, root := g.Len(), heavyVertex(g)
 	d := &descent{inflow: mem.Records[wide.Binary](n)}
-	clearSums(d.inflow)
+	fill(d.inflow, wide.None)
 	d.inflow[root] = wide.Binary{M: 1}
 	d.wait(root)
 	order = mem.Make[int32](n)[:0]

@@ -7,3 +7,9 @@ func passAVX2(p *pass)
 
 //go:noescape
 func passAVX512(p *pass)
+
+//go:noescape
+func passSingle(p *pass)
+
+//go:noescape
+func foldAVX2(f *Fold, index *int32, slices *Slice, count int)
