@@ -67,8 +67,8 @@ func (k *Walk) Timescales(ctx context.Context, s Spectrum, req Request) ([]Mode,
 			}
 			return err
 		})
-		if short, ok := errors.AsType[*solve.ConvergenceError](err); ok {
-			return nil, fmt.Errorf("markov: the timescales are out of reach: %w", short)
+		if _, short := errors.AsType[*solve.ConvergenceError](err); short {
+			return nil, fmt.Errorf("markov: the timescales are out of reach: %w", err)
 		} else if err != nil {
 			return nil, err
 		}

@@ -197,6 +197,34 @@ func TestSensitiveTimescalesAreRightOrRefused(t *testing.T) {
 	}
 }
 
+// Machines fail one by one while their mender is away, which is seldom for long. The slow modes are then
+// among the rarest states, and hopelessly sensitive in the norm that suits a drift.
+func TestTimescalesAmongRareStates(t *testing.T) {
+	racetest.Sequential(t)
+	for _, machines := range []int{20, 70} {
+		var e edges
+		for down := range machines + 1 {
+			here, away := 2*down, 2*down+1
+			e.add(here, away, 2e-4)
+			if e.add(away, here, 0.125); down > 0 {
+				e.add(here, here-2, 20)
+			}
+			if down < machines {
+				e.add(away, away+2, float64(machines-down)/2000)
+			}
+		}
+		checkModes(t, e.graph(2*machines+2), continuous, markov.Spectrum{Count: 3, Vectors: true})
+	}
+}
+
+func TestTimescaleBeyondRangeIsRefused(t *testing.T) {
+	walk, _ := reporting(t, birthDeath(20, func(int) (up, down float64) { return 1, 1e-10 }), continuous)
+	_, err := walk.Timescales(t.Context(), markov.Spectrum{Count: 1, Target: []int{0}}, markov.Request{})
+	if !errors.Is(err, csr.ErrInput) || !strings.Contains(err.Error(), "out of reach") {
+		t.Errorf("got %v", err)
+	}
+}
+
 func TestQuasiStationaryDistributionOfEqualStages(t *testing.T) {
 	mode := timescales(t, arcs(4, 2, 0, 0, 1, 1, 3), continuous, markov.Spectrum{Count: 1, Target: []int{3}, Vectors: true})[0]
 	if mode.Value != -1 || !slices.Equal(mode.Vector, []complex128{0, 1, 0, 0}) {

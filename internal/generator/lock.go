@@ -15,7 +15,7 @@ import (
 
 // lock adds the first Schur vectors of a round to the locked basis Q, and their modes to the answer.
 // The images B Q come from new solves, so the residuals do not rest on the iteration's own account.
-func (s *search) lock(ritz *krylov.Schur, fresh int, vectors bool) error {
+func (s *search) lock(ritz *krylov.Schur, fresh int) error {
 	s.locked = append(s.locked, s.basis.SchurVectors(s.Call.Call, ritz, fresh)...)
 	for i := range fresh {
 		s.second = append(s.second, ritz.Whole(i) > i)
@@ -60,10 +60,10 @@ func (s *search) lock(ritz *krylov.Schur, fresh int, vectors bool) error {
 		// Rounding may split a repeated real eigenvalue into a pair. Each part of its vector is then a mode.
 		if imag(theta) > 0 && imag(theta) <= s.attained*real(theta) {
 			zero := make([]float64, all)
-			s.modes = append(s.modes, s.mode(complex(real(theta), 0), re, zero, outer, vectors), s.mode(complex(real(theta), 0), im, zero, outer, vectors))
+			s.modes = append(s.modes, s.mode(complex(real(theta), 0), re, zero, outer), s.mode(complex(real(theta), 0), im, zero, outer))
 			continue
 		}
-		m := s.mode(theta, re, im, condition, vectors)
+		m := s.mode(theta, re, im, condition)
 		if s.modes = append(s.modes, m); imag(theta) > 0 {
 			m.Rate, m.Real, m.Imaginary = cmplx.Conj(m.Rate), slices.Clone(m.Real), slices.Clone(m.Imaginary)
 			floats.Scale(-1, m.Imaginary)
@@ -102,7 +102,7 @@ func (s *search) complete(t *mat.Dense, theta complex128, re, im []float64, firs
 }
 
 // mode checks the eigenpair with the given coordinates in the locked basis.
-func (s *search) mode(theta complex128, re, im []float64, condition float64, vectors bool) Mode {
+func (s *search) mode(theta complex128, re, im []float64, condition float64) Mode {
 	combine := func(basis, y []float64) []float64 {
 		x := mem.Make[float64](s.n)
 		s.Run.Accumulate(x, basis, y)
@@ -119,7 +119,7 @@ func (s *search) mode(theta complex128, re, im []float64, condition float64, vec
 	m.Residual = math.Hypot(s.Norm(bx), s.Norm(by)) / math.Hypot(s.Norm(x), s.Norm(y)) / size
 	// The solves' errors perturb the rates, to which an eigenvalue is far less sensitive than to a general error.
 	m.Error = (condition*max(m.Residual, finest/100) + s.noise(theta)/size) / cmplx.Abs(1-theta)
-	if vectors {
+	if s.vectors {
 		if m.Real = floats.MulTo(x, x, s.scale); imag(theta) != 0 {
 			m.Imaginary = floats.MulTo(y, y, s.scale)
 		}

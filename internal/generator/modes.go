@@ -2,6 +2,8 @@ package generator
 
 import (
 	"cmp"
+	"errors"
+	"fmt"
 	"math"
 	"math/cmplx"
 	"slices"
@@ -9,6 +11,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/dilap/dilap/csr"
 	"github.com/dilap/dilap/internal/base/mem"
 	"github.com/dilap/dilap/internal/base/rng"
 	"github.com/dilap/dilap/internal/base/vec"
@@ -21,6 +24,7 @@ import (
 //
 //   - Vectors are divided by the square root of the stationary distribution. A reversible chain is
 //     then symmetric, where a drift would otherwise make its eigenvalues hopelessly sensitive.
+//     That harms a mode that lives among rare states, so sensitive ones are sought undivided too.
 //   - One shift resolves only a few decades. So the modes that it finds are locked, the search goes
 //     on in their orthogonal complement, and the shift moves to the next scale.
 //   - One start vector sees a repeated eigenvalue once. So the search ends only when a new random
@@ -44,15 +48,19 @@ const (
 	wholeSpace = 128
 	// leastShift, beside the fastest rate, keeps the solves within the range of float64.
 	leastShift = 1e-150
+	// A hasty search gives up at a Ritz value of this condition.
+	mostCondition = 1e4
 )
 
 // search is the state of Modes. Its vectors are divided by scale.
 type search struct {
 	*Chain
 	*Call
-	count int
-	scale []float64
-	basis *krylov.Arnoldi
+	count   int
+	vectors bool
+	hasty   bool // there is another scale to try
+	scale   []float64
+	basis   *krylov.Arnoldi
 	// locked begins with the vector that is orthogonal to every decaying mode, if the chain is closed.
 	// Then comes an orthonormal basis of the modes found, whose images under the resolvent are known
 	// for as long as the shift stays.
@@ -65,13 +73,17 @@ type search struct {
 	applied  int
 	rounds   uint64
 	modes    []Mode
+	doubt    float64 // the worst error of the modes wanted, or what a hasty search expected
 }
+
+// errSensitive ends a search whose Ritz values are too sensitive to be worth converging.
+var errSensitive = errors.New("the eigenvalues are sensitive under this scale")
 
 // Modes returns the count eigenpairs nearest 0 of a strongly connected chain, or all that it has,
 // nearest first and without the stationary one. The caller judges their residuals. If the iteration
 // limit is met, the error is a *solve.ConvergenceError, and there are no modes.
 func (g *Chain) Modes(c *Call, count int, vectors bool) ([]Mode, error) {
-	s := &search{Chain: g, Call: c, closed: vec.Bit(vec.Largest(g.leak) == 0), attained: max(c.Options.Tolerance/100, finest/10)}
+	s := search{Chain: g, Call: c, closed: vec.Bit(vec.Largest(g.leak) == 0), attained: max(c.Options.Tolerance/100, finest/10), vectors: vectors}
 	s.count = min(count, g.n-s.closed)
 	capacity := min(2*s.count+32, g.n)
 	if g.n <= wholeSpace {
@@ -80,19 +92,15 @@ func (g *Chain) Modes(c *Call, count int, vectors bool) ([]Mode, error) {
 	if err := c.fits(float64(g.n+4*capacity) * float64(2*capacity+3*s.count)); err != nil {
 		return nil, err
 	}
-	if err := s.findScale(); err != nil {
-		return nil, err
-	}
 	s.basis = krylov.NewArnoldi(g.n, capacity)
-	if err := s.run(powerOfTwo(g.fastest/float64(g.n)), vectors); err != nil {
+	if err := s.chooseScale(); err != nil {
 		return nil, err
 	}
-	modes := s.modes[:s.count]
+	modes := s.modes
 	// A sensitive eigenvalue may be further off than its condition in the projection says. A search
 	// with other shifts and starts then errs differently, which shows it.
-	if slices.ContainsFunc(modes, func(m Mode) bool { return m.Error > c.Options.Tolerance }) {
-		s.locked, s.images, s.second, s.modes, s.applied = s.locked[:s.closed*g.n], nil, nil, nil, 0
-		if err := s.run(powerOfTwo(cmplx.Abs(modes[0].Rate)/shiftRatio*3), false); err != nil {
+	if s.vectors = false; s.doubt > c.Options.Tolerance {
+		if err := s.run(powerOfTwo(cmplx.Abs(modes[0].Rate) / shiftRatio * 3)); err != nil {
 			return nil, err
 		}
 		for i, m := range modes {
@@ -103,50 +111,78 @@ func (g *Chain) Modes(c *Call, count int, vectors bool) ([]Mode, error) {
 			modes[i].Error = max(m.Error, gap)
 		}
 	}
+	modes = modes[:s.count]
 	for i, m := range modes {
 		modes[i].Rate = complex(math.Ldexp(real(m.Rate), g.unit), math.Ldexp(imag(m.Rate), g.unit))
 	}
 	return modes, nil
 }
 
-// run takes rounds, from a first shift, until the modes are found.
-func (s *search) run(shift float64, vectors bool) (err error) {
+// chooseScale finds the modes under √π or, if they are less sensitive so, under no scale.
+func (s *search) chooseScale() (err error) {
+	if s.scale, err = s.stationaryScale(); err != nil {
+		return err
+	}
+	s.hasty = slices.Max(s.scale) > 2*slices.Min(s.scale) // otherwise the two are alike
+	shift := powerOfTwo(s.fastest / float64(s.n))
+	err = s.run(shift)
+	if sensitive := errors.Is(err, errSensitive) || err == nil && s.doubt > s.Options.Tolerance; !sensitive || !s.hasty {
+		return err
+	}
+	flat := *s
+	shift = s.resolvent.shift
+	flat.scale = slices.Repeat([]float64{1}, s.n)
+	if flatErr := flat.run(shift); (flatErr == nil || errors.Is(flatErr, errSensitive)) && flat.doubt < s.doubt {
+		*s, err = flat, flatErr
+	}
+	if s.hasty = false; err != nil {
+		return s.run(shift)
+	}
+	return s.Ctx.Err()
+}
+
+// run starts afresh, and takes rounds from a first shift until the modes are found.
+func (s *search) run(shift float64) (err error) {
+	s.locked, s.images, s.second, s.modes, s.resolvent, s.applied = nil, nil, nil, nil, nil, 0
+	if s.closed == 1 {
+		s.locked = floats.ScaleTo(mem.Make[float64](s.n), 1/s.Norm(s.scale), s.scale)
+	}
 	for shift > 0 && len(s.locked)/s.n < s.n {
 		if err := s.moveShift(shift); err != nil {
 			return err
 		}
-		if shift, err = s.round(vectors); err != nil {
+		if shift, err = s.round(); err != nil {
 			return err
 		}
+	}
+	s.doubt = 0
+	for _, m := range s.modes[:s.count] {
+		s.doubt = max(s.doubt, m.Error)
 	}
 	return nil
 }
 
-// findScale needs the stationary distribution, that of the chain without its leaks, only roughly.
-func (s *search) findScale() error {
+// stationaryScale needs the stationary distribution, that of the chain without its leaks, only roughly.
+func (s *search) stationaryScale() (scale []float64, err error) {
 	began, opts := time.Now(), s.Options
 	opts.Tolerance, opts.Progress = 1e-3, nil
 	var result solve.Result
-	err := s.Lend(func() (err error) {
-		s.scale, result, _, err = solve.LogNullVector(s.Ctx, s.rates, opts)
+	err = s.Lend(func() (err error) {
+		scale, result, _, err = solve.LogNullVector(s.Ctx, s.rates, opts)
 		return err
 	})
 	if err != nil {
-		return err
+		return nil, err
 	}
 	s.record(began, solve.Result{Iterations: result.Iterations})
 	// The scale is centred on 1, and its logarithms are cut to a range that leaves room for the shift.
 	const widest = 650
-	top := slices.Max(s.scale)
-	span := min((top-slices.Min(s.scale))/2, widest)
-	for v, l := range s.scale {
-		s.scale[v] = math.Exp(max((l-top)/2, -span) + span/2)
+	top := slices.Max(scale)
+	span := min((top-slices.Min(scale))/2, widest)
+	for v, l := range scale {
+		scale[v] = math.Exp(max((l-top)/2, -span) + span/2)
 	}
-	if s.closed == 1 {
-		s.locked = mem.Clone(s.scale)
-		floats.Scale(1/s.Norm(s.locked), s.locked)
-	}
-	return nil
+	return scale, nil
 }
 
 func (s *search) moveShift(shift float64) (err error) {
@@ -154,7 +190,7 @@ func (s *search) moveShift(shift float64) (err error) {
 		return nil
 	}
 	// A plain solve is accurate in norm, which says little once the vector is divided by the scale.
-	residual := s.attained / (slices.Max(s.scale) / slices.Min(s.scale))
+	residual := s.attained / 10 / (slices.Max(s.scale) / slices.Min(s.scale))
 	s.resolvent, err = s.newResolvent(s.Call, shift, residual, s.attained/100, 0)
 	s.images = s.images[:0]
 	return err
@@ -182,7 +218,7 @@ func distance(theta complex128) float64 { return cmplx.Abs(1-theta) / cmplx.Abs(
 
 // round searches from a new start until it can lock some modes, or finds that the shift must move.
 // It returns the shift for the next round, or 0 if the search is over.
-func (s *search) round(vectors bool) (next float64, err error) {
+func (s *search) round() (next float64, err error) {
 	s.rounds++
 	start, random := mem.Make[float64](s.n), rng.New(s.Options.Seed, s.rounds)
 	for v := range start {
@@ -209,7 +245,7 @@ func (s *search) round(vectors bool) (next float64, err error) {
 		// A Ritz value may come nearer yet, but not from a scale that the shift cannot see.
 		if d := distance(theta); d < shiftRatio/8 || d > 8*shiftRatio && first || d > reach {
 			if next = powerOfTwo(shift * min(max(d, 1e-10), 1e10) / shiftRatio); next < leastShift {
-				return 0, &solve.ConvergenceError{Result: s.Result, Tolerance: s.Options.Tolerance, Floor: true}
+				return 0, fmt.Errorf("the timescales are out of reach: one is over %g times the shortest stay at a vertex: %w", 1/leastShift, csr.ErrInput)
 			}
 			return next, nil
 		}
@@ -224,9 +260,13 @@ func (s *search) round(vectors bool) (next float64, err error) {
 		converged := min(max(math.Log(residual)/math.Log(s.attained), 0), 1)
 		s.progress(min((float64(len(s.modes))+converged*float64(within))/float64(s.count), 1), residual)
 		if residual <= s.attained {
-			return shift, s.lock(ritz, within, vectors)
+			return shift, s.lock(ritz, within)
 		}
 		if m := s.basis.Len; s.basis.Full() {
+			if condition := ritz.Condition(ritz.Whole(1)); s.hasty && condition > mostCondition {
+				s.doubt = condition * s.attained
+				return 0, errSensitive
+			}
 			s.basis.Restart(s.Call.Call, ritz, ritz.Whole((within+m)/2-1))
 		}
 	}
