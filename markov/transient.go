@@ -59,9 +59,9 @@ func (k *Walk) Transient(ctx context.Context, start []float64, h Horizon, req Re
 //
 // It goes on until the sum itself meets the tolerance, however small it is; where values differ in sign,
 // that is relative to the sum of the terms' magnitudes. The report's ErrorBound or ErrorEstimate is this
-// relative error. On a large stiff chain rounding may keep it above the tolerance, which is no error
-// as long as the distribution meets the tolerance in the 1-norm. An estimate of 1 then
-// means that only the sum's smallness is known.
+// relative error. On a large stiff chain rounding may keep it above the tolerance, chiefly for a set that
+// the walk has long left. That is no error as long as the distribution meets the tolerance in the
+// 1-norm. An estimate of 1 then means that only the sum's smallness is known.
 func (k *Walk) TransientMean(ctx context.Context, start, value []float64, h Horizon, req Request) ([]float64, error) {
 	return serve(ctx, k, req, about(evolving, own(&start), own(&value), own(&h.Times), own(&h.Target)), func(c *call) ([]float64, error) {
 		if err := c.checkVector(valueName, value); err != nil {

@@ -285,16 +285,56 @@ func TestTransientMeanOfARareSet(t *testing.T) {
 	}
 }
 
-func TestTransientMeanBelowRoundingSaysSo(t *testing.T) {
-	racetest.Sequential(t)
-	const stages, places = 31, 100
+// stirredCounter is a counter of 12 stages beside a fast walk, too stiff for products and too large for squaring.
+func stirredCounter(rate float64) (w *csr.Matrix, stage func(int) []float64) {
+	const stages, places = 12, 90
 	line, _ := counter(stages)
-	w := together(line, birthDeath(places, func(int) (up, down float64) { return 1e9, 1e9 }))
+	w = together(line, birthDeath(places, func(int) (up, down float64) { return rate, rate }))
+	return w, func(k int) []float64 { return outer(unit(stages, k), slices.Repeat([]float64{1}, places)) }
+}
+
+func TestTransientMeanFarBelowRounding(t *testing.T) {
+	racetest.Sequential(t)
+	const time, fast = 0x1p-10, 0x1p40
+	w, stage := stirredCounter(fast)
+	// With loops this is the same walk, in steps of 1/(4·fast).
+	var e edges
+	w.DoNonZero(e.add)
+	for v := range size(w) {
+		e.add(v, v, 4*fast-degree(w, v))
+	}
+	var reached, spent float64
+	for k := 11.0; k < 20; k++ {
+		p := math.Exp(-time) * math.Pow(time, k) / math.Gamma(k+1)
+		reached, spent = reached+p, spent+(k-11)*p
+	}
+	for _, test := range []struct {
+		w           *csr.Matrix
+		opts        markov.Options
+		h           markov.Horizon
+		value, want float64
+	}{
+		{w, continuous, markov.Horizon{Times: []float64{time}}, 1, reached},
+		{w, continuous, markov.Horizon{Times: []float64{time}, Cumulative: true}, -3, spent},
+		// The binomial count is within 66/2³² of Poisson's, which a tolerance of 1e-6 does not see.
+		{e.graph(size(w)), markov.Options{Tolerance: 1e-6}, markov.Horizon{Times: []float64{4 * fast * time}, Cumulative: true}, 1, 4 * fast * spent},
+	} {
+		walk, report := reporting(t, test.w, test.opts)
+		value, asked := stage(11), max(test.opts.Tolerance, tolerance)
+		floats.Scale(test.value, value)
+		got := must(walk.TransientMean(t.Context(), stage(0), value, test.h, markov.Request{}))(t)[0]
+		if nearOne(t, "the sum", got/test.value, test.want, asked); report.ErrorEstimate > asked || report.Stats.Used == "squaring" {
+			t.Errorf("the report is %+v", *report)
+		}
+	}
+}
+
+func TestTransientMeanOfASetLongLeftSaysSo(t *testing.T) {
+	racetest.Sequential(t)
+	w, stage := stirredCounter(1e9)
 	walk, report := reporting(t, w, continuous)
-	last := tabulate(size(w), func(v int) float64 { return float64(v / places / (stages - 1)) })
-	got := must(walk.TransientMean(t.Context(), unit(size(w), 0), last, markov.Horizon{Times: []float64{1}}, markov.Request{}))(t)[0]
-	want := sum(tabulate(20, func(k int) float64 { return 1 / math.E / math.Gamma(float64(stages+k)) }))
-	if got < 0 || got > tolerance || math.Abs(got/want-1) > tolerance && report.ErrorEstimate != 1 {
+	got := must(walk.TransientMean(t.Context(), stage(0), stage(0), markov.Horizon{Times: []float64{80}}, markov.Request{}))(t)[0]
+	if want := math.Exp(-80); got < 0 || got > tolerance || math.Abs(got/want-1) > tolerance && report.ErrorEstimate != 1 {
 		t.Errorf("got %g, want %g, with the report %+v", got, want, *report)
 	}
 }

@@ -73,8 +73,9 @@ type evolution struct {
 	scale, least float64
 
 	errors errorBudget
-	// worst has the errors of the answers, with sum relative to the sum.
+	// worst has the errors of the answers, and sumErrors that of each sum. A sum's is relative to it.
 	worst                     errorBudget
+	sumErrors                 []float64
 	normUnproved, sumUnproved bool
 	answer                    Answer
 
@@ -107,11 +108,10 @@ func (g *Chain) Evolve(c *Call, q Question) (Answer, error) {
 }
 
 func (g *Chain) evolve(c *Call, q Question) (Answer, error) {
-	e := g.newEvolution(c, q, 1)
-	if err := e.run(); err != nil {
-		return Answer{}, err
+	e, err := g.passes(c, q, 1)
+	if err == nil {
+		err = e.settleSums(q)
 	}
-	e, err := e.improve(q)
 	if err != nil {
 		return Answer{}, err
 	}
@@ -121,7 +121,7 @@ func (g *Chain) evolve(c *Call, q Question) (Answer, error) {
 		}
 		return Accuracy{min(part+e.worst.likely, 1), false}
 	}
-	e.answer.Norm, e.answer.Sum = judge(e.worst.norm, e.normUnproved), judge(e.worst.sum, e.sumUnproved)
+	e.answer.Norm, e.answer.Sum = judge(e.worst.norm, e.normUnproved), judge(slices.Max(e.sumErrors), e.sumUnproved)
 	return e.answer, nil
 }
 
@@ -145,9 +145,13 @@ func (g *Chain) newEvolution(c *Call, q Question, scale float64) *evolution {
 	return e
 }
 
-// improve returns a second pass if the first has missed the tolerance, and one could do better. Only the
-// ways that never subtract find a sum far below rounding, so they get it unless they cost much more.
-func (e *evolution) improve(q Question) (*evolution, error) {
+// passes takes a second pass if the first has missed the tolerance, and one could do better. The ways
+// that never subtract find a sum of any size, so they get it unless they cost much more.
+func (g *Chain) passes(c *Call, q Question, scale float64) (*evolution, error) {
+	e := g.newEvolution(c, q, scale)
+	if err := e.run(); err != nil {
+		return nil, err
+	}
 	const trifle = 2e9
 	tolerance, affordable := e.Options.Tolerance, max(10*e.cost, trifle)
 	if max(e.worst.norm, e.worst.sum)+e.worst.likely <= tolerance {
@@ -252,6 +256,7 @@ func (e *evolution) emit(p, spent []float64, errors errorBudget) {
 		}
 	}
 	w := &e.worst
+	e.sumErrors = append(e.sumErrors, errors.sum)
 	w.norm, w.sum, w.proved, w.likely = max(w.norm, errors.norm), max(w.sum, errors.sum), errors.proved, errors.likely
 }
 

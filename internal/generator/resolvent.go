@@ -57,6 +57,8 @@ type resolvent struct {
 	chain  *Chain
 	solver *solve.Solver
 	shift  float64
+	// transpose applies Bᵀ, which takes values to their means at that time.
+	transpose bool
 
 	// residual is what a plain solve must reach, and 0 once solves are entrywise.
 	residual float64
@@ -123,7 +125,7 @@ func (b *resolvent) apply(dst, x []float64) error {
 // solve sets a tolerance that was missed apart from other errors.
 func (b *resolvent) solve(x, rhs []float64, req solve.Request) (result solve.Result, missed *solve.ConvergenceError, err error) {
 	began := time.Now()
-	req.MaxIterations = b.Options.MaxIterations
+	req.MaxIterations, req.Transpose = b.Options.MaxIterations, req.Transpose || b.transpose
 	err = b.Lend(func() (err error) {
 		result, err = b.solver.SolveWith(b.Ctx, x, rhs, req)
 		return err
