@@ -78,6 +78,10 @@ func (k *Walk) Timescales(ctx context.Context, s Spectrum, req Request) ([]Mode,
 				return nil, err
 			}
 		}
+		// The quasi-stationary mode stays first, although in a periodic class others are as slow.
+		for i := 1; i < len(modes) && b.stationary == 0; i++ {
+			modes[i].Timescale = min(modes[i].Timescale, modes[0].Timescale)
+		}
 		slices.SortStableFunc(modes, func(a, b Mode) int { return cmp.Compare(b.Timescale, a.Timescale) })
 		return modes, nil
 	})

@@ -232,6 +232,13 @@ func TestQuasiStationaryDistributionOfEqualStages(t *testing.T) {
 	}
 }
 
+func TestQuasiStationaryModeOfAPeriodicWalkIsFirst(t *testing.T) {
+	for n := 4; n < 16; n++ {
+		modes := timescales(t, family.Path(n), markov.Options{}, markov.Spectrum{Count: n - 2, Target: []int{0, n - 1}})
+		nearOne(t, fmt.Sprint("the first eigenvalue of ", n), real(modes[0].Value), math.Cos(math.Pi/float64(n-1)), tolerance)
+	}
+}
+
 func TestTimescalesRefuse(t *testing.T) {
 	walk, _ := reporting(t, arcs(4, 1, 0, 1, 2, 2, 1, 2, 3), markov.Options{})
 	for want, s := range map[string]markov.Spectrum{

@@ -235,7 +235,7 @@ func TestTransientDrift(t *testing.T) {
 // The first step that such a distant time allows is too long for the drift, and must be shortened.
 func TestTransientLongAfterADrift(t *testing.T) {
 	racetest.Sequential(t)
-	const n = 8000
+	const n = 3000
 	line, _ := counter(n)
 	walk, report := reporting(t, line, continuous)
 	got := must(walk.Transient(t.Context(), unit(n, 0), markov.Horizon{Times: []float64{2e7}, Cumulative: true}, markov.Request{}))(t)

@@ -12,6 +12,10 @@ import (
 	"github.com/dilap/dilap/solve"
 )
 
+// There are three ways to go on in time: products (products.go), dense squaring (squaring.go) and Krylov
+// steps (step.go). A pass takes the cheapest for what is left, and adds up their errors. One that misses the
+// tolerance is followed by a more careful pass, and a sum that still misses it by a tilted chain (tilt.go).
+
 // Question asks where a chain without leaks is at some times.
 type Question struct {
 	Start []float64 // sums to 1

@@ -13,6 +13,9 @@ import (
 	"github.com/dilap/dilap/solve"
 )
 
+// The locked vectors Q span a subspace that the resolvent B keeps, so T = QᵀB Q is block upper triangular.
+// Each round adds a block. A mode is an eigenvector of that block, completed by substitution in the earlier ones.
+
 // lock adds the first Schur vectors of a round to the locked basis Q, and their modes to the answer.
 // The images B Q come from new solves, so the residuals do not rest on the iteration's own account.
 func (s *search) lock(ritz *krylov.Schur, fresh int) error {
@@ -28,7 +31,7 @@ func (s *search) lock(ritz *krylov.Schur, fresh int) error {
 		}
 	}
 	all := len(q) / s.n
-	t := mat.NewDense(all, all, nil) // QᵀB Q, which is block upper triangular
+	t := mat.NewDense(all, all, nil)
 	for i := range all {
 		for j := range all {
 			dot, _ := s.Run.Dots(q[i*s.n:][:s.n], s.images[j*s.n:][:s.n])

@@ -2,12 +2,10 @@ package generator
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"math"
 	"math/cmplx"
 	"slices"
-	"time"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -22,9 +20,7 @@ import (
 // The eigenvalues λ of A nearest 0 are the largest, σ/(σ + λ), of its resolvent, which the
 // Krylov–Schur method finds. Three things make that safe on a Markov chain:
 //
-//   - Vectors are divided by the square root of the stationary distribution. A reversible chain is
-//     then symmetric, where a drift would otherwise make its eigenvalues hopelessly sensitive.
-//     That harms a mode that lives among rare states, so sensitive ones are sought undivided too.
+//   - Vectors are divided by a scale under which the eigenvalues are not too sensitive (scale.go).
 //   - One shift resolves only a few decades. So the modes that it finds are locked, the search goes
 //     on in their orthogonal complement, and the shift moves to the next scale.
 //   - One start vector sees a repeated eigenvalue once. So the search ends only when a new random
@@ -48,8 +44,6 @@ const (
 	wholeSpace = 128
 	// leastShift, beside the fastest rate, keeps the solves within the range of float64.
 	leastShift = 1e-150
-	// A hasty search gives up at a Ritz value of this condition.
-	mostCondition = 1e4
 )
 
 // search is the state of Modes. Its vectors are divided by scale.
@@ -75,9 +69,6 @@ type search struct {
 	modes    []Mode
 	doubt    float64 // the worst error of the modes wanted, or what a hasty search expected
 }
-
-// errSensitive ends a search whose Ritz values are too sensitive to be worth converging.
-var errSensitive = errors.New("the eigenvalues are sensitive under this scale")
 
 // Modes returns the count eigenpairs nearest 0 of a strongly connected chain, or all that it has,
 // nearest first and without the stationary one. The caller judges their residuals. If the iteration
@@ -118,29 +109,6 @@ func (g *Chain) Modes(c *Call, count int, vectors bool) ([]Mode, error) {
 	return modes, nil
 }
 
-// chooseScale finds the modes under √π or, if they are less sensitive so, under no scale.
-func (s *search) chooseScale() (err error) {
-	if s.scale, err = s.stationaryScale(); err != nil {
-		return err
-	}
-	s.hasty = slices.Max(s.scale) > 2*slices.Min(s.scale) // otherwise the two are alike
-	shift := powerOfTwo(s.fastest / float64(s.n))
-	err = s.run(shift)
-	if sensitive := errors.Is(err, errSensitive) || err == nil && s.doubt > s.Options.Tolerance; !sensitive || !s.hasty {
-		return err
-	}
-	flat := *s
-	shift = s.resolvent.shift
-	flat.scale = slices.Repeat([]float64{1}, s.n)
-	if flatErr := flat.run(shift); (flatErr == nil || errors.Is(flatErr, errSensitive)) && flat.doubt < s.doubt {
-		*s, err = flat, flatErr
-	}
-	if s.hasty = false; err != nil {
-		return s.run(shift)
-	}
-	return s.Ctx.Err()
-}
-
 // run starts afresh, and takes rounds from a first shift until the modes are found.
 func (s *search) run(shift float64) (err error) {
 	s.locked, s.images, s.second, s.modes, s.resolvent, s.applied = nil, nil, nil, nil, nil, 0
@@ -160,29 +128,6 @@ func (s *search) run(shift float64) (err error) {
 		s.doubt = max(s.doubt, m.Error)
 	}
 	return nil
-}
-
-// stationaryScale needs the stationary distribution, that of the chain without its leaks, only roughly.
-func (s *search) stationaryScale() (scale []float64, err error) {
-	began, opts := time.Now(), s.Options
-	opts.Tolerance, opts.Progress = 1e-3, nil
-	var result solve.Result
-	err = s.Lend(func() (err error) {
-		scale, result, _, err = solve.LogNullVector(s.Ctx, s.rates, opts)
-		return err
-	})
-	if err != nil {
-		return nil, err
-	}
-	s.record(began, solve.Result{Iterations: result.Iterations})
-	// The scale is centred on 1, and its logarithms are cut to a range that leaves room for the shift.
-	const widest = 650
-	top := slices.Max(scale)
-	span := min((top-slices.Min(scale))/2, widest)
-	for v, l := range scale {
-		scale[v] = math.Exp(max((l-top)/2, -span) + span/2)
-	}
-	return scale, nil
 }
 
 func (s *search) moveShift(shift float64) (err error) {
@@ -288,30 +233,4 @@ func (s *search) beyond(theta complex128, residual float64) bool {
 // Nearer orders modes by their distance from 0. Of a pair, the one with the negative imaginary part comes first.
 func Nearer(a, b Mode) int {
 	return cmp.Or(cmp.Compare(cmplx.Abs(a.Rate), cmplx.Abs(b.Rate)), cmp.Compare(imag(a.Rate), imag(b.Rate)))
-}
-
-// Perron turns the real vector of the slowest mode of a chain that leaks into a distribution. Inverse
-// iteration without subtraction carries it to the vertices downstream, and mends its small entries.
-func (g *Chain) Perron(c *Call, x []float64, rate float64) error {
-	goal := max(c.Options.Tolerance/100, 10*finest)
-	b, err := g.newResolvent(c, powerOfTwo(math.Ldexp(rate, -g.unit)/reach), 0, goal/10, 0)
-	if err != nil {
-		return err
-	}
-	for v := range x {
-		x[v] = math.Abs(x[v])
-	}
-	normalize(x)
-	next := mem.Make[float64](g.n)
-	for range cmp.Or(c.Options.MaxIterations, solve.DefaultMaxIterations) {
-		if err := b.apply(next, x); err != nil {
-			return err
-		}
-		normalize(next)
-		change := floats.Distance(next, x, 1)
-		if copy(x, next); change <= goal {
-			return nil
-		}
-	}
-	return &solve.ConvergenceError{Result: c.Result, Tolerance: c.Options.Tolerance}
 }

@@ -185,10 +185,7 @@ func (b *projection) change(span float64) (errors errorBudget, size float64) {
 		// What the solves' own errors take from the mass, more vectors do not bring back.
 		missing := math.Abs(floats.Dot(y, b.masses)-b.length*b.masses[0]) - 4*b.solveErrors(span).norm
 		errors.norm, errors.sum = max(errors.norm, norm, missing), max(errors.sum, sum)
-		size = 0
-		for i, share := range y {
-			size += math.Abs(share) * b.sizes[i]
-		}
+		_, size = weigh(y, b.sizes)
 	}
 	if compare(y.end, earlier.end); b.spent != nil {
 		compare(y.mean, earlier.mean)

@@ -39,7 +39,7 @@ func (e *evolution) settleSums(q Question) error {
 			continue
 		}
 		t, err := e.tilted(q, math.Ldexp(from, e.unit))
-		if t == nil {
+		if t == nil || err != nil {
 			return withoutShortfall(err)
 		}
 		part := Question{Start: t.start, Value: t.value}
@@ -124,7 +124,7 @@ func (e *evolution) tilted(q Question, time float64) (*tilt, error) {
 	positive, negative, gone := e.n, e.n+1, e.n+2
 	slowing, rates := e.slowing(b.shift), adj.Lists{Start: make([]int, 1, gone+2)}
 	add := func(head int, rate float64) {
-		if rate /= slowing; rate >= negligible {
+		if rate /= slowing; rate >= negligible*max(b.shift, 1) {
 			rates.Index, rates.Value = append(rates.Index, int32(head)), append(rates.Value, rate)
 		}
 	}
@@ -158,8 +158,6 @@ func (e *evolution) tilted(q Question, time float64) (*tilt, error) {
 		t.value[positive], t.value[negative] = 1, -1
 		t.offset -= math.Log(b.shift) + float64(e.unit)*math.Ln2
 	}
-	if t.Chain, err = New(rates, mem.Make[float64](gone+1), loop); err != nil {
-		return nil, nil //nolint:nilerr // the tilted rates span too much, and the first answer stands
-	}
-	return t, nil
+	t.Chain, err = New(rates, mem.Make[float64](gone+1), loop)
+	return t, err
 }
