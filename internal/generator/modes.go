@@ -67,7 +67,7 @@ type search struct {
 	applied  int
 	rounds   uint64
 	modes    []Mode
-	doubt    float64 // the worst error of the modes wanted, or what a hasty search expected
+	doubt    float64 // how far off the modes wanted may be; past the tolerance, a second search checks them
 }
 
 // Modes returns the count eigenpairs nearest 0 of a strongly connected chain, or all that it has,

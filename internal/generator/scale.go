@@ -36,6 +36,7 @@ func (s *search) chooseScale() (err error) {
 	flat.scale = slices.Repeat([]float64{1}, s.n)
 	if flatErr := flat.run(shift); (flatErr == nil || errors.Is(flatErr, errSensitive)) && flat.doubt < s.doubt {
 		*s, err = flat, flatErr
+		s.doubt *= 100 // a projection of such a chain may hide that much of the condition
 	}
 	if s.hasty = false; err != nil {
 		return s.run(shift)
