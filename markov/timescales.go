@@ -67,8 +67,8 @@ func (k *Walk) Timescales(ctx context.Context, s Spectrum, req Request) ([]Mode,
 			}
 			return err
 		})
-		if short, ok := errors.AsType[*solve.ConvergenceError](err); ok {
-			return nil, fmt.Errorf("markov: the timescales are out of reach: %w", short)
+		if _, short := errors.AsType[*solve.ConvergenceError](err); short {
+			return nil, fmt.Errorf("markov: the timescales are out of reach: %w", err)
 		} else if err != nil {
 			return nil, err
 		}
@@ -77,6 +77,10 @@ func (k *Walk) Timescales(ctx context.Context, s Spectrum, req Request) ([]Mode,
 			if modes[i].Value, modes[i].Timescale, err = b.describe(m); err != nil {
 				return nil, err
 			}
+		}
+		// The quasi-stationary mode stays first, although in a periodic class others are as slow.
+		for i := 1; i < len(modes) && b.stationary == 0; i++ {
+			modes[i].Timescale = min(modes[i].Timescale, modes[0].Timescale)
 		}
 		slices.SortStableFunc(modes, func(a, b Mode) int { return cmp.Compare(b.Timescale, a.Timescale) })
 		return modes, nil

@@ -2,13 +2,14 @@ package generator
 
 import (
 	"cmp"
+	"fmt"
 	"math"
 	"math/cmplx"
 	"slices"
-	"time"
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/dilap/dilap/csr"
 	"github.com/dilap/dilap/internal/base/mem"
 	"github.com/dilap/dilap/internal/base/rng"
 	"github.com/dilap/dilap/internal/base/vec"
@@ -19,8 +20,7 @@ import (
 // The eigenvalues λ of A nearest 0 are the largest, σ/(σ + λ), of its resolvent, which the
 // Krylov–Schur method finds. Three things make that safe on a Markov chain:
 //
-//   - Vectors are divided by the square root of the stationary distribution. A reversible chain is
-//     then symmetric, where a drift would otherwise make its eigenvalues hopelessly sensitive.
+//   - Vectors are divided by a scale under which the eigenvalues are not too sensitive (scale.go).
 //   - One shift resolves only a few decades. So the modes that it finds are locked, the search goes
 //     on in their orthogonal complement, and the shift moves to the next scale.
 //   - One start vector sees a repeated eigenvalue once. So the search ends only when a new random
@@ -50,9 +50,11 @@ const (
 type search struct {
 	*Chain
 	*Call
-	count int
-	scale []float64
-	basis *krylov.Arnoldi
+	count   int
+	vectors bool
+	hasty   bool // there is another scale to try
+	scale   []float64
+	basis   *krylov.Arnoldi
 	// locked begins with the vector that is orthogonal to every decaying mode, if the chain is closed.
 	// Then comes an orthonormal basis of the modes found, whose images under the resolvent are known
 	// for as long as the shift stays.
@@ -65,13 +67,14 @@ type search struct {
 	applied  int
 	rounds   uint64
 	modes    []Mode
+	doubt    float64 // how far off the modes wanted may be; past the tolerance, a second search checks them
 }
 
 // Modes returns the count eigenpairs nearest 0 of a strongly connected chain, or all that it has,
 // nearest first and without the stationary one. The caller judges their residuals. If the iteration
 // limit is met, the error is a *solve.ConvergenceError, and there are no modes.
 func (g *Chain) Modes(c *Call, count int, vectors bool) ([]Mode, error) {
-	s := &search{Chain: g, Call: c, closed: vec.Bit(vec.Largest(g.leak) == 0), attained: max(c.Options.Tolerance/100, finest/10)}
+	s := search{Chain: g, Call: c, closed: vec.Bit(vec.Largest(g.leak) == 0), attained: max(c.Options.Tolerance/100, finest/10), vectors: vectors}
 	s.count = min(count, g.n-s.closed)
 	capacity := min(2*s.count+32, g.n)
 	if g.n <= wholeSpace {
@@ -80,19 +83,15 @@ func (g *Chain) Modes(c *Call, count int, vectors bool) ([]Mode, error) {
 	if err := c.fits(float64(g.n+4*capacity) * float64(2*capacity+3*s.count)); err != nil {
 		return nil, err
 	}
-	if err := s.findScale(); err != nil {
-		return nil, err
-	}
 	s.basis = krylov.NewArnoldi(g.n, capacity)
-	if err := s.run(powerOfTwo(g.fastest/float64(g.n)), vectors); err != nil {
+	if err := s.chooseScale(); err != nil {
 		return nil, err
 	}
-	modes := s.modes[:s.count]
+	modes := s.modes
 	// A sensitive eigenvalue may be further off than its condition in the projection says. A search
 	// with other shifts and starts then errs differently, which shows it.
-	if slices.ContainsFunc(modes, func(m Mode) bool { return m.Error > c.Options.Tolerance }) {
-		s.locked, s.images, s.second, s.modes, s.applied = s.locked[:s.closed*g.n], nil, nil, nil, 0
-		if err := s.run(powerOfTwo(cmplx.Abs(modes[0].Rate)/shiftRatio*3), false); err != nil {
+	if s.vectors = false; s.doubt > c.Options.Tolerance {
+		if err := s.run(powerOfTwo(cmplx.Abs(modes[0].Rate) / shiftRatio * 3)); err != nil {
 			return nil, err
 		}
 		for i, m := range modes {
@@ -103,48 +102,30 @@ func (g *Chain) Modes(c *Call, count int, vectors bool) ([]Mode, error) {
 			modes[i].Error = max(m.Error, gap)
 		}
 	}
+	modes = modes[:s.count]
 	for i, m := range modes {
 		modes[i].Rate = complex(math.Ldexp(real(m.Rate), g.unit), math.Ldexp(imag(m.Rate), g.unit))
 	}
 	return modes, nil
 }
 
-// run takes rounds, from a first shift, until the modes are found.
-func (s *search) run(shift float64, vectors bool) (err error) {
+// run starts afresh, and takes rounds from a first shift until the modes are found.
+func (s *search) run(shift float64) (err error) {
+	s.locked, s.images, s.second, s.modes, s.resolvent, s.applied = nil, nil, nil, nil, nil, 0
+	if s.closed == 1 {
+		s.locked = floats.ScaleTo(mem.Make[float64](s.n), 1/s.Norm(s.scale), s.scale)
+	}
 	for shift > 0 && len(s.locked)/s.n < s.n {
 		if err := s.moveShift(shift); err != nil {
 			return err
 		}
-		if shift, err = s.round(vectors); err != nil {
+		if shift, err = s.round(); err != nil {
 			return err
 		}
 	}
-	return nil
-}
-
-// findScale needs the stationary distribution, that of the chain without its leaks, only roughly.
-func (s *search) findScale() error {
-	began, opts := time.Now(), s.Options
-	opts.Tolerance, opts.Progress = 1e-3, nil
-	var result solve.Result
-	err := s.Lend(func() (err error) {
-		s.scale, result, _, err = solve.LogNullVector(s.Ctx, s.rates, opts)
-		return err
-	})
-	if err != nil {
-		return err
-	}
-	s.record(began, solve.Result{Iterations: result.Iterations})
-	// The scale is centred on 1, and its logarithms are cut to a range that leaves room for the shift.
-	const widest = 650
-	top := slices.Max(s.scale)
-	span := min((top-slices.Min(s.scale))/2, widest)
-	for v, l := range s.scale {
-		s.scale[v] = math.Exp(max((l-top)/2, -span) + span/2)
-	}
-	if s.closed == 1 {
-		s.locked = mem.Clone(s.scale)
-		floats.Scale(1/s.Norm(s.locked), s.locked)
+	s.doubt = 0
+	for _, m := range s.modes[:s.count] {
+		s.doubt = max(s.doubt, m.Error)
 	}
 	return nil
 }
@@ -154,7 +135,7 @@ func (s *search) moveShift(shift float64) (err error) {
 		return nil
 	}
 	// A plain solve is accurate in norm, which says little once the vector is divided by the scale.
-	residual := s.attained / (slices.Max(s.scale) / slices.Min(s.scale))
+	residual := s.attained / 10 / (slices.Max(s.scale) / slices.Min(s.scale))
 	s.resolvent, err = s.newResolvent(s.Call, shift, residual, s.attained/100, 0)
 	s.images = s.images[:0]
 	return err
@@ -182,7 +163,7 @@ func distance(theta complex128) float64 { return cmplx.Abs(1-theta) / cmplx.Abs(
 
 // round searches from a new start until it can lock some modes, or finds that the shift must move.
 // It returns the shift for the next round, or 0 if the search is over.
-func (s *search) round(vectors bool) (next float64, err error) {
+func (s *search) round() (next float64, err error) {
 	s.rounds++
 	start, random := mem.Make[float64](s.n), rng.New(s.Options.Seed, s.rounds)
 	for v := range start {
@@ -209,7 +190,7 @@ func (s *search) round(vectors bool) (next float64, err error) {
 		// A Ritz value may come nearer yet, but not from a scale that the shift cannot see.
 		if d := distance(theta); d < shiftRatio/8 || d > 8*shiftRatio && first || d > reach {
 			if next = powerOfTwo(shift * min(max(d, 1e-10), 1e10) / shiftRatio); next < leastShift {
-				return 0, &solve.ConvergenceError{Result: s.Result, Tolerance: s.Options.Tolerance, Floor: true}
+				return 0, fmt.Errorf("the timescales are out of reach: one is over %g times the shortest stay at a vertex: %w", 1/leastShift, csr.ErrInput)
 			}
 			return next, nil
 		}
@@ -224,9 +205,13 @@ func (s *search) round(vectors bool) (next float64, err error) {
 		converged := min(max(math.Log(residual)/math.Log(s.attained), 0), 1)
 		s.progress(min((float64(len(s.modes))+converged*float64(within))/float64(s.count), 1), residual)
 		if residual <= s.attained {
-			return shift, s.lock(ritz, within, vectors)
+			return shift, s.lock(ritz, within)
 		}
 		if m := s.basis.Len; s.basis.Full() {
+			if condition := ritz.Condition(ritz.Whole(1)); s.hasty && condition > mostCondition {
+				s.doubt = condition * s.attained
+				return 0, errSensitive
+			}
 			s.basis.Restart(s.Call.Call, ritz, ritz.Whole((within+m)/2-1))
 		}
 	}
@@ -248,30 +233,4 @@ func (s *search) beyond(theta complex128, residual float64) bool {
 // Nearer orders modes by their distance from 0. Of a pair, the one with the negative imaginary part comes first.
 func Nearer(a, b Mode) int {
 	return cmp.Or(cmp.Compare(cmplx.Abs(a.Rate), cmplx.Abs(b.Rate)), cmp.Compare(imag(a.Rate), imag(b.Rate)))
-}
-
-// Perron turns the real vector of the slowest mode of a chain that leaks into a distribution. Inverse
-// iteration without subtraction carries it to the vertices downstream, and mends its small entries.
-func (g *Chain) Perron(c *Call, x []float64, rate float64) error {
-	goal := max(c.Options.Tolerance/100, 10*finest)
-	b, err := g.newResolvent(c, powerOfTwo(math.Ldexp(rate, -g.unit)/reach), 0, goal/10, 0)
-	if err != nil {
-		return err
-	}
-	for v := range x {
-		x[v] = math.Abs(x[v])
-	}
-	normalize(x)
-	next := mem.Make[float64](g.n)
-	for range cmp.Or(c.Options.MaxIterations, solve.DefaultMaxIterations) {
-		if err := b.apply(next, x); err != nil {
-			return err
-		}
-		normalize(next)
-		change := floats.Distance(next, x, 1)
-		if copy(x, next); change <= goal {
-			return nil
-		}
-	}
-	return &solve.ConvergenceError{Result: c.Result, Tolerance: c.Options.Tolerance}
 }
