@@ -29,3 +29,10 @@ func TestLeastNormAfterARecovery(t *testing.T) {
 		}
 	}
 }
+
+// Its first pass leaves a residual of 1e203, all of it rounding, whose square overflows.
+func TestAHugeResidualIsNoRangeError(t *testing.T) {
+	if c := run(503, 4000); c.fault != nil {
+		t.Errorf("%s: %v", c.story, c.fault)
+	}
+}

@@ -26,14 +26,15 @@ func (f *refinement) checkRange(c work.Call, r, x, b []float64, size float64) (f
 		return 0, nil
 	}
 	var worst RangeError
-	var squares, most float64
+	var outside, most float64
 	for _, k := range f.closed {
 		amount, part := f.imbalance(c, k, r, f.Weight, f.Transpose)
-		if squares += part * part; part > most {
+		outside = math.Hypot(outside, part) // after a failed pass the squares can overflow
+		if part > most {
 			most, worst.Vertex, worst.Amount = part, f.vertexAt(k.lo), amount
 		}
 	}
-	outside, allowed := math.Sqrt(squares), 0.9*f.Tolerance*size
+	allowed := 0.9 * f.Tolerance * size
 	if outside <= allowed {
 		return outside, nil
 	}
@@ -54,7 +55,7 @@ func (f *refinement) checkRange(c work.Call, r, x, b []float64, size float64) (f
 	} else if f.Transpose {
 		doubt += 10 * plan.NullTolerance * size
 	}
-	if outside-doubt <= allowed {
+	if !(outside-doubt > allowed) {
 		return 0, nil
 	}
 	worst.Relative = outside / size
