@@ -11,6 +11,7 @@ import (
 	"github.com/dilap/dilap/elim"
 	"github.com/dilap/dilap/internal/base/adj"
 	"github.com/dilap/dilap/internal/base/lap"
+	"github.com/dilap/dilap/internal/base/ledger"
 	"github.com/dilap/dilap/internal/base/mem"
 	"github.com/dilap/dilap/internal/base/wide"
 	"github.com/dilap/dilap/internal/base/work"
@@ -155,7 +156,7 @@ func (c *censor) eliminate(set []int32, live []bool, solves float64) (*censored,
 		keep[i] = place[v]
 	}
 	part := lap.Cut(&c.out, nil, vertices, place)
-	block := plan.Open(lap.New(part.Out, part.Leak), &plan.Settings{Ledger: work.NewLedger(c.opts.MemoryLimit), Counts: new(plan.Counts)})
+	block := plan.Open(lap.New(part.Out, part.Leak), &plan.Settings{Ledger: ledger.New(c.opts.MemoryLimit), Counts: new(plan.Counts)})
 	if err := block.Ledger.ReserveGraph(block.N, block.Edges()); err != nil {
 		return nil, err
 	}

@@ -7,6 +7,7 @@ import (
 
 	"github.com/dilap/dilap/csr"
 	"github.com/dilap/dilap/elim"
+	"github.com/dilap/dilap/internal/base/ledger"
 	"github.com/dilap/dilap/internal/base/vec"
 	"github.com/dilap/dilap/internal/base/work"
 	"github.com/dilap/dilap/internal/krylov"
@@ -213,7 +214,7 @@ func (o *Options) settings(counts *plan.Counts) *plan.Settings {
 	}
 	return &plan.Settings{
 		Method: plan.Method(o.Method), Iteration: iterations[o.Iteration], Seed: o.Seed, Paper: o.Paper,
-		Lazy: o.Lazy, Ledger: work.NewLedger(o.MemoryLimit), Counts: counts,
+		Lazy: o.Lazy, Ledger: ledger.New(o.MemoryLimit), Counts: counts,
 	}
 }
 

@@ -15,10 +15,15 @@ type Preconditioner interface {
 	Apply(c work.Call, dst, r []float64)
 }
 
-// Matrix is a square one, known by its products.
-type Matrix interface {
+// Multiplier is a square matrix, known by its products.
+type Multiplier interface {
 	// MulVec sets dst = A·x, at the call's width.
 	MulVec(c work.Call, dst, x []float64)
+}
+
+// Matrix is one that also gives a residual in the same pass.
+type Matrix interface {
+	Multiplier
 	// Residual sets dst = b − A·x. Neither x nor b is dst.
 	Residual(c work.Call, dst, x, b []float64)
 }
@@ -34,7 +39,7 @@ func (p Packed) Residual(c work.Call, dst, x, b []float64) { c.Run.Residual(dst,
 
 // System is a matrix with a right preconditioner.
 type System struct {
-	Matrix Matrix // may be nil unless Multiplies says otherwise
+	Matrix Multiplier // may be nil unless Multiplies says otherwise
 	By     Preconditioner
 	// Unless they are nil, each row is divided by its Size, of which Weight is the reciprocal.
 	// Residuals are those of the divided rows.

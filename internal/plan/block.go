@@ -13,6 +13,7 @@ import (
 
 	"github.com/dilap/dilap/elim"
 	"github.com/dilap/dilap/internal/base/lap"
+	"github.com/dilap/dilap/internal/base/ledger"
 	"github.com/dilap/dilap/internal/base/mem"
 	"github.com/dilap/dilap/internal/base/vec"
 	"github.com/dilap/dilap/internal/base/wide"
@@ -44,7 +45,7 @@ type Settings struct {
 	Paper     elim.PaperOptions
 	// Lazy leaves the choice of a way, and its set-up, to the first solve.
 	Lazy   bool
-	Ledger *work.Ledger
+	Ledger *ledger.Ledger
 	Counts *Counts
 }
 

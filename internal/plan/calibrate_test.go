@@ -8,6 +8,7 @@ import (
 	"github.com/dilap/dilap"
 	"github.com/dilap/dilap/internal/base/adj"
 	"github.com/dilap/dilap/internal/base/lap"
+	"github.com/dilap/dilap/internal/base/ledger"
 	"github.com/dilap/dilap/internal/base/wide"
 	"github.com/dilap/dilap/internal/base/work"
 	"github.com/dilap/dilap/internal/testbed/family"
@@ -32,7 +33,7 @@ func TestCalibrate(t *testing.T) {
 			if m == Chain {
 				out = adj.Of(eulerian.Raw())
 			}
-			return Open(lap.New(out, nil), &Settings{Method: m, Ledger: work.NewLedger(0), Counts: new(Counts)})
+			return Open(lap.New(out, nil), &Settings{Method: m, Ledger: ledger.New(0), Counts: new(Counts)})
 		}
 		null := func(b *Block) (nanoseconds float64, a Answer) {
 			start := time.Now()

@@ -5,6 +5,7 @@ import (
 
 	"github.com/dilap/dilap/internal/base/adj"
 	"github.com/dilap/dilap/internal/base/lap"
+	"github.com/dilap/dilap/internal/base/ledger"
 	"github.com/dilap/dilap/internal/base/work"
 	"github.com/dilap/dilap/internal/krylov"
 	"github.com/dilap/dilap/internal/plan"
@@ -20,7 +21,7 @@ func TestThePaperSamplesMoreAfterAStall(t *testing.T) {
 	}
 	c := work.Call{Space: new(work.Space).Begin(1), Ctx: t.Context()}
 	defer c.End()
-	settings := &plan.Settings{Method: plan.Paper, Iteration: krylov.Richardson, Ledger: work.NewLedger(0), Counts: new(plan.Counts)}
+	settings := &plan.Settings{Method: plan.Paper, Iteration: krylov.Richardson, Ledger: ledger.New(0), Counts: new(plan.Counts)}
 	s, err := system.New(c, lap.New(adj.Of(w.Raw()), nil), settings, nil)
 	if err != nil {
 		t.Fatal(err)
@@ -42,7 +43,7 @@ func TestRecoveryLadder(t *testing.T) {
 	// BiCGSTAB gives a chain up after 40 applications that gain nothing.
 	for want, failures := range map[system.Recovery]int{system.NoRecovery: 0, system.UsedGMRES: 40, system.Rebuilt: 1 << 30} {
 		var counts plan.Counts
-		s, err := system.New(c, lap.New(adj.Of(w.Raw()), nil), &plan.Settings{Method: plan.Chain, Ledger: work.NewLedger(0), Counts: &counts}, nil)
+		s, err := system.New(c, lap.New(adj.Of(w.Raw()), nil), &plan.Settings{Method: plan.Chain, Ledger: ledger.New(0), Counts: &counts}, nil)
 		if err != nil {
 			t.Fatal(err)
 		}

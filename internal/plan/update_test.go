@@ -5,6 +5,7 @@ import (
 
 	"github.com/dilap/dilap/internal/base/adj"
 	"github.com/dilap/dilap/internal/base/lap"
+	"github.com/dilap/dilap/internal/base/ledger"
 	"github.com/dilap/dilap/internal/base/work"
 	"github.com/dilap/dilap/internal/plan"
 	"github.com/dilap/dilap/internal/testbed/family"
@@ -22,7 +23,7 @@ func TestTheSamePatternKeepsItsAnalysis(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		b, err := plan.New(c, lap.New(adj.Of(w.Raw()), nil), &plan.Settings{Method: plan.Exact, Ledger: work.NewLedger(0), Counts: new(plan.Counts)}, prior)
+		b, err := plan.New(c, lap.New(adj.Of(w.Raw()), nil), &plan.Settings{Method: plan.Exact, Ledger: ledger.New(0), Counts: new(plan.Counts)}, prior)
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -45,7 +46,7 @@ func TestALargeMeshIsDissected(t *testing.T) {
 	c := work.Call{Space: new(work.Space).Begin(1), Ctx: t.Context()}
 	defer c.End()
 	l := lap.New(adj.Of(w.Raw()), nil)
-	b, err := plan.New(c, l, &plan.Settings{Method: plan.Exact, Ledger: work.NewLedger(0), Counts: new(plan.Counts)}, nil)
+	b, err := plan.New(c, l, &plan.Settings{Method: plan.Exact, Ledger: ledger.New(0), Counts: new(plan.Counts)}, nil)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -49,7 +49,7 @@ func (s *System) dropAbsorption(c work.Call, x, scaling []float64, tolerance flo
 	if b.drop(c, x); b.kept {
 		return nil
 	}
-	return h.dropByGradients(c, x, b.diagonal, tolerance)
+	return h.dropByNormalEquations(c, x, b.diagonal, tolerance)
 }
 
 // dropClass drops the column of a class that nothing feeds.

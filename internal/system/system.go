@@ -4,6 +4,7 @@ package system
 
 import (
 	"slices"
+	"sync/atomic"
 
 	"github.com/dilap/dilap/elim"
 	"github.com/dilap/dilap/internal/base/adj"
@@ -32,6 +33,7 @@ type System struct {
 	damped work.Lazy[System]  // see solveDamped
 	rows   work.Lazy[equilibration]
 	null   work.Lazy[basis]
+	spare  atomic.Pointer[normal] // so that a repeated solve allocates nothing
 }
 
 type block struct {

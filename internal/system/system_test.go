@@ -12,6 +12,7 @@ import (
 	"github.com/dilap/dilap/csr"
 	"github.com/dilap/dilap/internal/base/adj"
 	"github.com/dilap/dilap/internal/base/lap"
+	"github.com/dilap/dilap/internal/base/ledger"
 	"github.com/dilap/dilap/internal/base/wide"
 	"github.com/dilap/dilap/internal/base/work"
 	"github.com/dilap/dilap/internal/plan"
@@ -45,7 +46,7 @@ func cascade(t *testing.T) *csr.Matrix {
 func open(t *testing.T, w *csr.Matrix, leak []float64, method plan.Method) (work.Call, *system.System) {
 	c := work.Call{Space: new(work.Space).Begin(1), Ctx: t.Context()}
 	t.Cleanup(c.End)
-	s, err := system.New(c, lap.New(adj.Of(w.Raw()), leak), &plan.Settings{Method: method, Ledger: work.NewLedger(0), Counts: new(plan.Counts)}, nil)
+	s, err := system.New(c, lap.New(adj.Of(w.Raw()), leak), &plan.Settings{Method: method, Ledger: ledger.New(0), Counts: new(plan.Counts)}, nil)
 	if err != nil || s.Components != rings {
 		t.Fatal(err, s)
 	}

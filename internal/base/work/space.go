@@ -1,5 +1,4 @@
-// Package work holds what a call works with, apart from its problem: threads, scratch, a context,
-// an observer, and a ledger of memory.
+// Package work holds what a call works with, apart from its problem: threads, scratch, a context and an observer.
 package work
 
 import (

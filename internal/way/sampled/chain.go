@@ -6,6 +6,7 @@ import (
 	"github.com/dilap/dilap/csr"
 	"github.com/dilap/dilap/elim"
 	"github.com/dilap/dilap/internal/base/lap"
+	"github.com/dilap/dilap/internal/base/ledger"
 	"github.com/dilap/dilap/internal/base/mem"
 	"github.com/dilap/dilap/internal/base/vec"
 	"github.com/dilap/dilap/internal/base/work"
@@ -34,7 +35,7 @@ type Recipe struct {
 const leastScale = 1e-280
 
 // Build returns a chain within what is left of the ledger. It does not count it there.
-func Build(c work.Call, l *lap.Laplacian, r Recipe, ledger *work.Ledger) (*Chain, error) {
+func Build(c work.Call, l *lap.Laplacian, r Recipe, ledger *ledger.Ledger) (*Chain, error) {
 	ledger = ledger.Fork()
 	chain, w := new(Chain), l.Graph
 	if r.Scale != nil {
@@ -75,7 +76,7 @@ func normalize(l *lap.Laplacian, scale, sources []float64) (_, _ []float64) {
 	return scale, sources
 }
 
-func (r Recipe) build(c work.Call, w *csr.Matrix, ledger *work.Ledger) (chain *elim.Chain, err error) {
+func (r Recipe) build(c work.Call, w *csr.Matrix, ledger *ledger.Ledger) (chain *elim.Chain, err error) {
 	err = c.Lend(func() (err error) {
 		if r.Paper != nil {
 			opts := *r.Paper

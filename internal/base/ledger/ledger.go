@@ -1,4 +1,5 @@
-package work
+// Package ledger counts the memory of a set-up before it is allocated.
+package ledger
 
 import (
 	"errors"
@@ -15,8 +16,8 @@ type Ledger struct {
 	used    atomic.Int64
 }
 
-// NewLedger returns an empty ledger. A limit of 0 means all the memory that the process may have.
-func NewLedger(limit int64) *Ledger {
+// New returns an empty ledger. A limit of 0 means all the memory that the process may have.
+func New(limit int64) *Ledger {
 	if limit == 0 {
 		return &Ledger{limit: mem.Installed()}
 	}
