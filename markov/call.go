@@ -11,9 +11,13 @@ import (
 	"github.com/dilap/dilap/csr"
 	"github.com/dilap/dilap/internal/base/mem"
 	"github.com/dilap/dilap/internal/base/work"
+	"github.com/dilap/dilap/internal/bridge"
 	"github.com/dilap/dilap/internal/plan"
 	"github.com/dilap/dilap/solve"
 )
+
+// solverCalls are those that package solve has for this one alone.
+var solverCalls = bridge.Solve.(*bridge.Calls[solve.Solver, solve.Options, solve.Request, solve.Result, solve.Stats])
 
 // call is the state of one exported call.
 type call struct {

@@ -11,6 +11,7 @@ import (
 	"github.com/dilap/dilap/internal/base/adj"
 	"github.com/dilap/dilap/internal/base/work"
 	"github.com/dilap/dilap/internal/generator"
+	"github.com/dilap/dilap/internal/plan"
 	"github.com/dilap/dilap/solve"
 )
 
@@ -22,6 +23,8 @@ type kept struct {
 	whole     work.Lazy[lender]
 	earlier   atomic.Pointer[solve.Solver] // the whole solver of earlier weights, until whole is made
 	spaces    work.Pool
+	// nulls are the blocks of the latest stationary distributions, which may be those of earlier weights.
+	nulls atomic.Pointer[nullBlocks]
 
 	regions    recent[[]int32, region]
 	chains     recent[subchain, generator.Chain]
@@ -30,6 +33,12 @@ type kept struct {
 	reversals  cache[*walk]
 	pairs      cache[*Pairs]
 }
+
+// nullBlocks has the scaling and the hierarchy, or else the ordering, of each large closed class.
+type nullBlocks map[classKey]*plan.Block
+
+// classKey tells a class well enough to choose a start.
+type classKey struct{ lowest, size int }
 
 // lender holds the solver of the whole graph, from which regions borrow, or nil if it cannot be made.
 type lender struct{ solver *solve.Solver }
@@ -44,6 +53,7 @@ func newKeptWalk(ctx context.Context, w *csr.Matrix, opts Options) (*walk, error
 }
 
 func (k *kept) inherit(old *kept) {
+	k.nulls.Store(old.nulls.Load())
 	k.earlier.Store(old.earlier.Load())
 	if whole := old.whole.Peek(); whole != nil {
 		k.earlier.Store(whole.solver)

@@ -101,7 +101,7 @@ func (c *call) newArrival(inTarget []bool, outcome []int32, timing Timing) (a *a
 	a.gainError = float64(widest+8) * roundoff
 	one := wide.Of(1, 0)
 	if unsure {
-		a.chanceBound, err = a.expectDeep(c, a.tolerance, a.chance, func(u int) wide.Float {
+		a.chanceBound, err = a.expectWide(c, a.tolerance, a.chance, func(u int) wide.Float {
 			return c.overEdges(u, func(v int) wide.Float {
 				if inTarget[v] {
 					return one
@@ -120,7 +120,7 @@ func (c *call) newArrival(inTarget []bool, outcome []int32, timing Timing) (a *a
 			return nil, c.unsettled(v)
 		}
 	}
-	bound, err := a.expectDeep(c, a.tolerance, a.weighted, func(u int) wide.Float {
+	bound, err := a.expectWide(c, a.tolerance, a.weighted, func(u int) wide.Float {
 		if c.opts.Continuous {
 			return a.chance.At(u).Times(wide.Of(c.hold[u], 0))
 		}

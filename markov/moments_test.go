@@ -101,10 +101,10 @@ func TestConditionalTimeWhereTheProbabilityUnderflows(t *testing.T) {
 	opts, report := recording(markov.Options{})
 	m := must(markov.HittingMoments(t.Context(), e.graph(n+1), []int{n}, both, opts))(t)
 	for v := 100; v < n; v++ { // far enough from ruin
-		nearOne(t, fmt.Sprint("the time from ", v), m.Time[v], 3*float64(n-v), tolerance)
-		nearOne(t, fmt.Sprint("the variance from ", v), m.Variance[v], 24*float64(n-v), tolerance)
+		nearOne(t, fmt.Sprint("the time from ", v), m.Time[v], 3*float64(n-v), held(report))
+		nearOne(t, fmt.Sprint("the variance from ", v), m.Variance[v], 24*float64(n-v), held(report))
 	}
-	if m.Probability[100] != 0 || m.Time[0] != inf || report.Result.EntryBound != 0 {
+	if m.Probability[100] != 0 || m.Time[0] != inf || !report.Result.Proved(tolerance) {
 		t.Errorf("probability %g, time %g, bound %g", m.Probability[100], m.Time[0], report.Result.EntryBound)
 	}
 }

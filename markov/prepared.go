@@ -124,8 +124,9 @@ func (c *call) prepareSolver(s *solve.Solver) error {
 }
 
 // Update replaces the graph by one on the same vertices, typically with drifted weights. The solver
-// for sets keeps its chain or its ordering, as in [solve.Solver.Update]. Questions go on with the old
-// graph until Update returns, those under way finish on it, and after an error it stays.
+// for sets keeps its chain or its ordering, as in [solve.Solver.Update], and stationary distributions start
+// from their old scaling and hierarchy. Questions go on with the old graph until Update returns,
+// those under way finish on it, and after an error it stays.
 func (k *Walk) Update(ctx context.Context, w *csr.Matrix) error {
 	if k.state.Load() == nil {
 		return inputError("the walk has no graph to replace: make it with NewWalk")

@@ -190,6 +190,39 @@ func TestUpdateKeepsTheChain(t *testing.T) {
 	}
 }
 
+func TestUpdateStartsFromTheOldBalance(t *testing.T) {
+	ctx, sides := t.Context(), []int{14, 14, 14}
+	w, _ := family.Landscape(sides, family.Hills(8, 4, 1))
+	opts, report := recording(markov.Options{Continuous: true, Method: solve.Multilevel})
+	walk := must(markov.NewWalk(ctx, w, opts))(t)
+	must(walk.Stationary(ctx, usual))(t)
+	first := report.Stats.Cycles
+	var drifted edges
+	w.DoNonZero(func(u, v int, weight float64) { drifted.add(u, v, weight*(1+1e-6*float64(v%3))) })
+	for range 2 { // the start outlasts weights that nobody asks about
+		must(0, walk.Update(ctx, drifted.graph(size(w))))(t)
+	}
+	must(walk.Stationary(ctx, usual))(t)
+	if again := report.Stats.Cycles; again == 0 || 3*again > 2*first || !report.Result.Proved(tolerance) {
+		t.Errorf("%d cycles at first, and %d after a small change: %+v", first, again, report.Result)
+	}
+}
+
+func TestUpdateToUnrelatedWeights(t *testing.T) {
+	ctx, sides := t.Context(), []int{8, 8, 8}
+	for _, method := range []solve.Method{solve.Auto, solve.Multilevel, solve.Chain} {
+		w, _ := family.Landscape(sides, family.Slope(1))
+		walk := must(markov.NewWalk(ctx, w, markov.Options{Continuous: true, Method: method}))(t)
+		for _, height := range []func([]int) int{family.Slope(15), family.Hills(6, 12, 1), family.Slope(-15), family.Wells(8, 10)} {
+			w, log2 := family.Landscape(sides, height)
+			must(0, walk.Update(ctx, w))(t)
+			if logs := must(walk.LogStationary(ctx, usual))(t); !(floats.Distance(logs, family.LogShares(log2), math.Inf(1)) <= tolerance) {
+				t.Errorf("%v: the distribution is wrong", method)
+			}
+		}
+	}
+}
+
 func TestEachRequestHasItsOwnToleranceAndReport(t *testing.T) {
 	ctx, w := t.Context(), must(family.Make("tandem", 900, 1))(t)
 	walk := must(markov.NewWalk(ctx, w, markov.Options{Method: solve.ILU, Report: func(markov.Report) { t.Error("the walk's own report was called") }}))(t)

@@ -8,6 +8,8 @@ import (
 	"github.com/dilap/dilap/internal/base/adj"
 	"github.com/dilap/dilap/internal/base/lap"
 	"github.com/dilap/dilap/internal/base/mem"
+	"github.com/dilap/dilap/internal/base/vec"
+	"github.com/dilap/dilap/internal/base/wide"
 	"github.com/dilap/dilap/internal/plan"
 	"github.com/dilap/dilap/solve"
 )
@@ -105,9 +107,7 @@ func (r *region) solve(c *call, a accuracy, b []float64, transpose bool) (x []fl
 		return nil, 0, nil
 	}
 	began, x := time.Now(), r.vector()
-	// Some of the tolerance is left for the rounding before and after.
-	req := solve.Request{Entrywise: true, Transpose: transpose, Tolerance: max(0.99*a.relative-r.rounding, a.relative/2), AbsTolerance: 0.9 * a.absolute}
-	result, err := r.solver.SolveWith(c.ctx, x, b, c.request(req))
+	result, err := r.solver.SolveWith(c.ctx, x, b, r.request(c, a, transpose))
 	c.use(r.solver)
 	if over, ok := errors.AsType[*solve.VectorError](err); ok { // b or x has overflowed
 		return nil, 0, outOfRange(int(r.vertices[over.Vertex]))
@@ -116,4 +116,37 @@ func (r *region) solve(c *call, a accuracy, b []float64, transpose bool) (x []fl
 		return nil, 0, err
 	}
 	return x, plan.Compound(boundOf(result), r.rounding), nil
+}
+
+// request leaves some of the tolerance for the rounding before and after.
+func (r *region) request(c *call, a accuracy, transpose bool) solve.Request {
+	return c.request(solve.Request{Entrywise: true, Transpose: transpose, Tolerance: max(0.99*a.relative-r.rounding, a.relative/2), AbsTolerance: 0.9 * a.absolute})
+}
+
+// solveWide is solve at any range, which a ratio of two answers needs.
+func (r *region) solveWide(c *call, tolerance float64, b wide.Vector, transpose bool) (x wide.Vector, bound float64, err error) {
+	if vec.Largest(b.M) == 0 {
+		return b, 0, nil
+	}
+	began := time.Now()
+	x, result, err := solverCalls.SolveWide(c.ctx, r.solver, b, r.request(c, accuracy{relative: tolerance}, transpose))
+	c.use(r.solver)
+	c.solved(began, result)
+	return x, plan.Compound(boundOf(result), r.rounding), c.tolerate(err)
+}
+
+// expectWide is expect at any range. x has an entry for each vertex of the graph, and gets those of the region.
+func (r *region) expectWide(c *call, tolerance float64, x wide.Vector, gain func(v int) wide.Float) (bound float64, err error) {
+	b := wide.Zeros(len(r.vertices))
+	for i, v := range r.vertices {
+		b.Set(i, gain(int(v)))
+	}
+	y, bound, err := r.solveWide(c, tolerance, b, true)
+	if err != nil {
+		return 0, err
+	}
+	for i, v := range r.vertices {
+		x.Set(int(v), y.At(i))
+	}
+	return bound, nil
 }

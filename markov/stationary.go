@@ -11,6 +11,8 @@ import (
 	"github.com/dilap/dilap/internal/base/lap"
 	"github.com/dilap/dilap/internal/base/mem"
 	"github.com/dilap/dilap/internal/base/vec"
+	"github.com/dilap/dilap/internal/bridge"
+	"github.com/dilap/dilap/internal/plan"
 	"github.com/dilap/dilap/solve"
 )
 
@@ -166,6 +168,10 @@ func (c *call) equilibria(classes *Classes, closed []int, a accuracy) (logs []fl
 	logs, place := mem.Make[float64](c.n), mem.Make[int32](c.n)
 	vec.Fill(logs, math.Inf(-1))
 	began, slowest := time.Now(), solve.Result{}
+	prior, found := nullBlocks(nil), nullBlocks{}
+	if c.kept != nil && c.kept.nulls.Load() != nil {
+		prior = *c.kept.nulls.Load()
+	}
 	for _, class := range closed {
 		members := classes.members(class)
 		if len(members) == 1 {
@@ -181,21 +187,28 @@ func (c *call) equilibria(classes *Classes, closed []int, a accuracy) (logs []fl
 				return nil, 0, err
 			}
 		}
-		own, result, err := c.equilibrium(w, members, a)
-		if c.tolerate(err) != nil || len(own) != len(members) {
+		key := classKey{int(members[0]), len(members)}
+		null, err := c.equilibrium(w, members, a, prior[key])
+		if c.tolerate(err) != nil || len(null.Logs) != len(members) {
 			return nil, 0, err
 		}
-		slowest, bound = worse(slowest, result), max(bound, boundOf(result))
-		for i, v := range members {
-			logs[v] = own[i]
+		if c.kept != nil && len(members) > plan.SmallSize {
+			found[key] = null.Block
 		}
+		slowest, bound = worse(slowest, null.Result), max(bound, boundOf(null.Result))
+		for i, v := range members {
+			logs[v] = null.Logs[i]
+		}
+	}
+	if c.kept != nil {
+		c.kept.nulls.Store(&found)
 	}
 	c.solved(began, slowest)
 	return logs, bound, nil
 }
 
 // equilibrium is equilibria for one class, whose own graph is w.
-func (c *call) equilibrium(w *csr.Matrix, members []int32, a accuracy) ([]float64, solve.Result, error) {
+func (c *call) equilibrium(w *csr.Matrix, members []int32, a accuracy, prior *plan.Block) (bridge.Null[solve.Result, solve.Stats], error) {
 	least, most := math.Inf(1), 0.0
 	for _, v := range members {
 		least, most = min(least, c.hold[v]), max(most, c.hold[v])
@@ -209,11 +222,11 @@ func (c *call) equilibrium(w *csr.Matrix, members []int32, a accuracy) ([]float6
 	if least < most {
 		opts.Tolerance, opts.AbsTolerance = a.relative/(2.4+4*a.relative), summed/float64(len(members))*least/most
 	}
-	logs, result, stats, err := solve.LogNullVector(adj.Connected(c.ctx, new(adj.Of(w.Raw()))), w, opts)
-	if c.built(stats); len(logs) == 0 {
-		return nil, result, err
+	null, err := solverCalls.LogNullVector(c.ctx, w, opts, prior)
+	if c.built(null.Stats); len(null.Logs) == 0 {
+		return null, err
 	}
-	bound := boundOf(result) + 2*c.holdError
+	logs, bound := null.Logs, boundOf(null.Result)+2*c.holdError
 	if least < most {
 		for i, v := range members {
 			logs[i] += math.Log(c.hold[v])
@@ -221,8 +234,8 @@ func (c *call) equilibrium(w *csr.Matrix, members []int32, a accuracy) ([]float6
 		normalizeLogs(logs)
 		bound = ofShare(bound+4*roundoff*(math.Abs(math.Log(least))+math.Abs(math.Log(most))-slices.Min(logs))) + 1.01*summed
 	}
-	result.EntryBound = bound + 2*roundoff
-	return logs, result, err
+	null.Result.EntryBound = bound + 2*roundoff
+	return null, err
 }
 
 // normalizeLogs shifts logarithms so that their exponentials sum to 1.

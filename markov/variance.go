@@ -59,7 +59,7 @@ func (a *arrival) variances(c *call) ([]float64, error) {
 // have one and an estimate otherwise, and the bound on them all, or +Inf.
 func (a *arrival) bySecondMoment(c *call) (variance, errs []float64, proven float64, err error) {
 	weighted := wide.Zeros(c.n)
-	bound, err := a.expectDeep(c, a.tolerance, weighted, func(u int) wide.Float {
+	bound, err := a.expectWide(c, a.tolerance, weighted, func(u int) wide.Float {
 		if c.opts.Continuous {
 			return a.weighted.At(u).Times(wide.Of(c.hold[u], 1))
 		}
@@ -112,7 +112,7 @@ func (a *arrival) bySquaredSteps(c *call) (variance, noise []float64, err error)
 	}
 	for k, tolerance := range [...]float64{c.opts.tighter(4), 0.01} {
 		weighted := wide.Zeros(c.n)
-		if _, err := a.expectDeep(c, tolerance, weighted, func(u int) wide.Float {
+		if _, err := a.expectWide(c, tolerance, weighted, func(u int) wide.Float {
 			return a.chance.At(u).Times(wide.Of(c.degree[u], 0)).Times(wide.Of(gains[k][u], 0))
 		}); err != nil {
 			return nil, nil, err

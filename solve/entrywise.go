@@ -1,6 +1,7 @@
 package solve
 
 import (
+	"context"
 	"math"
 
 	"github.com/dilap/dilap/internal/base/vec"
@@ -49,6 +50,44 @@ func (p *problem) entrywise(c work.Call, x, b []float64, req *Request) (system.R
 	}
 	converged, bound := judge(a, p.rounding+3*vec.Roundoff, req.Tolerance, req.AbsTolerance)
 	return system.Result{Applied: min(a.Applied, req.MaxIterations), Converged: converged, Floor: a.Estimate <= plan.Rounding}, bound, nil
+}
+
+// solveWide is bridge.Calls.SolveWide.
+func solveWide(ctx context.Context, s *Solver, b wide.Vector, req Request) (x wide.Vector, result Result, err error) {
+	if req, err = req.withDefaults(&s.opts); err != nil {
+		return x, result, err
+	}
+	err = s.resumer.Do(ctx, req.kind(), func() (err error) {
+		c := s.begin(ctx, req.Progress)
+		defer s.spaces.Put(c.Space)
+		x, result, err = s.problem.Load().solveWide(c, b, &req)
+		return err
+	}, nil)
+	return x, result, err
+}
+
+func (p *problem) solveWide(c work.Call, b wide.Vector, req *Request) (wide.Vector, Result, error) {
+	a, err := p.Positive(c, plan.Question{B: b, Transpose: req.Transpose, Tolerance: req.Tolerance, Floor: wide.Zero, Limit: req.MaxIterations})
+	if err != nil {
+		return wide.Vector{}, Result{}, public(err)
+	}
+	result := Result{Iterations: min(a.Applied, req.MaxIterations)}
+	defer c.Release(c.Mark())
+	y, r, top := c.Take(p.N), c.Take(p.N), a.X.Top()
+	a.X.Round(y, -top)
+	b.Round(r, -top)
+	size := c.Norm(r)
+	p.Residual(c, r, y, r, req.Transpose)
+	if left := c.Norm(r); left > 0 {
+		result.Residual, result.BackwardError = min(left/size, math.MaxFloat64), left/(size+p.size*c.Norm(y))
+	}
+	for v, m := range a.X.M {
+		a.X.Set(v, wide.Of(m, a.X.E[v]-float64(p.exponent)))
+	}
+	if result.Converged, result.EntryBound = judge(a, p.rounding+3*vec.Roundoff, req.Tolerance, 0); !result.Converged {
+		return a.X, result, &ConvergenceError{result, req.Tolerance, a.Estimate <= plan.Rounding}
+	}
+	return a.X, result, nil
 }
 
 // judge says whether an answer meets its tolerance, and returns its EntryBound, given a further

@@ -145,7 +145,7 @@ func (e *NullError) Error() string { return "plan: the null vector did not conve
 // New prepares a block. prior is the same component under earlier weights, or nil.
 func New(c work.Call, l *lap.Laplacian, s *Settings, prior *Block) (*Block, error) {
 	b := Open(l, s)
-	if err := b.inherit(c, prior); err != nil {
+	if err := b.Inherit(c, prior); err != nil {
 		return nil, err
 	}
 	if l.Leak == nil && !l.Eulerian() {
@@ -182,9 +182,9 @@ func (b *Block) setNull(null []float64) {
 	}
 }
 
-// inherit takes over a scaling to start from, a chain as it is, and an analysis if the pattern is the same. Trying a cheap
+// Inherit takes over a scaling to start from, a chain as it is, and an analysis if the pattern is the same. Trying a cheap
 // way again costs no more than keeping it.
-func (b *Block) inherit(c work.Call, prior *Block) error {
+func (b *Block) Inherit(c work.Call, prior *Block) error {
 	if prior == nil || prior.step.Peek() == nil || (prior.Leak == nil) != (b.Leak == nil) {
 		return nil
 	}
@@ -213,7 +213,7 @@ func (b *Block) inherit(c work.Call, prior *Block) error {
 		s.tried = old.tried
 		b.step.Set(s)
 		s.core.block.origin = old.core.block.origin
-		return s.core.block.inherit(c, old.core.block)
+		return s.core.block.Inherit(c, old.core.block)
 	}
 	return nil
 }

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"math"
 	"slices"
+	"sync/atomic"
 
 	"github.com/dilap/dilap/elim"
 	"github.com/dilap/dilap/internal/base/mem"
@@ -110,9 +111,10 @@ func (b *Block) factor(c work.Call, a *exact.Analysis, g exact.Graph, o exact.Op
 // direct is the exact way. Each kind of factors is made when it is first needed.
 type direct struct {
 	*Block
-	analysis     *exact.Analysis
-	plain        work.Lazy[[2]solver]
-	strict, null work.Lazy[exact.Factors]
+	analysis  *exact.Analysis
+	plain     work.Lazy[[2]solver]
+	strict    work.Lazy[exact.Factors]
+	nullBytes atomic.Int64 // those of the factors that gave a null vector, which are not kept
 }
 
 func (b *Block) directStep(a *exact.Analysis) *step {
@@ -154,14 +156,12 @@ func (d *direct) solver(c work.Call, transpose bool, null []float64) (*solver, e
 }
 
 func (d *direct) Describe() (elim.Table, int64) {
-	var bytes int64
+	bytes := d.nullBytes.Load()
 	if both := d.plain.Peek(); both != nil {
-		bytes = both[0].Bytes()
+		bytes += both[0].Bytes()
 	}
-	for _, f := range []*exact.Factors{d.strict.Peek(), d.null.Peek()} {
-		if f != nil {
-			bytes += f.Bytes()
-		}
+	if f := d.strict.Peek(); f != nil {
+		bytes += f.Bytes()
 	}
 	return d.oneLevel(bytes)
 }
@@ -214,7 +214,7 @@ func (d *direct) nullVector(c work.Call, q Question) (*exact.Factors, wide.Vecto
 	if q.Unproven { // a set-up, which has no further use for them
 		err = d.Ledger.Reserve(-f.Bytes())
 	} else {
-		d.null.Set(f)
+		d.nullBytes.Store(f.Bytes())
 	}
 	x, failure := f.Null(c.Ctx)
 	return f, x, errors.Join(err, failure)
