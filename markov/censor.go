@@ -2,7 +2,6 @@ package markov
 
 import (
 	"cmp"
-	"errors"
 	"math"
 	"slices"
 	"time"
@@ -43,9 +42,6 @@ const (
 	eliminationError = 1e-14
 )
 
-// errRange says that the solves met a number that float64 cannot hold.
-var errRange = errors.New("markov: the censored walk is beyond the range of float64")
-
 // eachPair visits every link, in no fixed order. It overwrites the links.
 func (c *call) eachPair(links []link, visit pairVisitor, shortcut func([]link) ([]link, error)) error {
 	in, err := c.reversed()
@@ -55,6 +51,7 @@ func (c *call) eachPair(links []link, visit pairVisitor, shortcut func([]link) (
 	if c.opts.Tolerance < eliminationError {
 		c.short = &solve.ConvergenceError{Tolerance: c.opts.Tolerance, Floor: true}
 	}
+	c.prove()
 	return (&censor{call: c, in: in, visit: visit, shortcut: shortcut}).group(links)
 }
 
@@ -64,10 +61,7 @@ func (c *censor) group(links []link) error {
 		return nil
 	}
 	if set := endsOf(links, c.n); len(set) == 2 || c.affords(len(set), len(links)) {
-		// Fewer vertices have larger weights between them.
-		if err := c.answer(set, links); !errors.Is(err, errRange) {
-			return err
-		}
+		return c.answer(set, links)
 	}
 	low, high := halve(links)
 	if err := c.group(low); err != nil {
@@ -76,7 +70,7 @@ func (c *censor) group(links []link) error {
 	return c.group(high)
 }
 
-// answer visits links whose ends are the set, the cheapest way. With errRange it has visited none.
+// answer visits links whose ends are the set, the cheapest way.
 func (c *censor) answer(set []int32, links []link) error {
 	live, err := c.between(set)
 	if err != nil {
@@ -107,13 +101,17 @@ func (c *censor) answer(set []int32, links []link) error {
 		}
 		return c.group(rest)
 	default:
-		if s, err = c.solveEach(set, live); errors.Is(err, errRange) && len(set) == 2 {
-			s, err = c.eliminate(set, live, math.Inf(1))
-		}
+		s, err = c.solveEach(set, live)
 	}
 	if err != nil {
 		return err
 	}
+	// An escape is divided by a degree, which is a sum.
+	terms := 0
+	for _, v := range set {
+		terms = max(terms, c.out.Start[v+1]-c.out.Start[v])
+	}
+	c.prove(s.bound, s.Rounding(), c.leakError, c.holdError, float64(terms+4)*roundoff)
 	renumber(links, set)
 	return s.visit(c.ctx, links, c.visit)
 }
@@ -174,6 +172,7 @@ func (c *censor) eliminate(set []int32, live []bool, solves float64) (*censored,
 		return nil, err
 	}
 	s, g, eliminated := newCensored(len(set)), f.WideComplement, block.N-len(set)
+	s.bound = plan.Compound(f.Rounding(), part.Rounding)
 	for i := range set {
 		row := s.Row(i)
 		row.Set(exact.LeakColumn, g.Leak.At(i))
@@ -200,58 +199,54 @@ func (c *censor) solveEach(set []int32, live []bool) (*censored, error) {
 		return nil, err
 	}
 	// An answer is a ratio of sums of products, each with at most one factor from each row.
-	a := accuracy{relative: c.opts.tighter(2.5 * float64(len(set)))}
-	s, least := newCensored(len(set)), 1e-280*max(1, slices.Max(c.degree))
+	s, tolerance, rows := newCensored(len(set)), c.opts.tighter(2.5*float64(len(set))), 0.0
 	for i, u := range set {
-		sums, occupied := make([]total, exact.FirstColumn+len(set)), r.vector()
+		start := wide.Zeros(len(r.vertices))
 		heads, weights := c.out.Row(int(u))
 		for k, v := range heads {
 			if !ends[v] {
-				occupied[r.place[v]] = weights[k] / c.degree[u]
-			} else if v != u {
-				sums[column[v]].add(weights[k] / c.degree[u])
+				start.Set(int(r.place[v]), wide.Of(weights[k], 0))
 			}
 		}
-		if occupied, _, err = r.occupy(c.call, a, occupied); errors.As(err, new(*VertexError)) {
-			return nil, errRange
-		} else if err != nil {
+		occupied, bound, err := r.solveWide(c.call, tolerance, start, false)
+		if err != nil {
 			return nil, err
 		}
-		for j, v := range r.vertices {
-			sums[exact.LoadColumn].add(occupied[j] * c.hold[v])
-		}
-		if notFinite(sums[exact.LoadColumn].sum) {
-			return nil, errRange
-		}
-		// The structure tells which sums are not 0, and so whether underflow took one.
-		seen := mem.Make[bool](c.n)
-		seen[u] = true
-		if err := c.spread(&c.out, seen, ends); err != nil {
-			return nil, err
-		}
-		possible := make([]bool, len(sums))
-		for v, is := range seen {
-			if !is {
-				continue
-			}
-			heads, weights := c.out.Row(v)
+		sums := make([]wideTotal, exact.FirstColumn+len(set))
+		leave := func(v int32, x wide.Float) {
+			sums[exact.LoadColumn].add(x.Times(wide.Of(c.hold[v], 0)))
+			heads, weights := c.out.Row(int(v))
 			for k, end := range heads {
 				if ends[end] && end != u {
-					possible[column[end]] = true
-					sums[column[end]].add(r.at(occupied, v) * weights[k])
+					sums[column[end]].add(x.Times(wide.Of(weights[k], 0)))
 				}
 			}
 		}
-		row, degree := s.Row(i), wide.Of(c.degree[u], 0)
+		leave(u, wide.Of(1, 0))
+		for j, v := range r.vertices {
+			leave(v, occupied.At(j))
+		}
 		for j, t := range sums {
-			if possible[j] && t.sum < least {
-				if t.sum = least; c.short == nil {
-					return nil, errRange
-				}
-			}
-			row.Set(j, wide.Of(t.sum, 0).Times(degree))
+			s.Row(i).Set(j, wide.Of(t.sum, t.exponent))
 		}
-		row.Set(exact.LoadColumn, row.At(exact.LoadColumn).Plus(wide.Of(c.hold[u], 0)))
+		rows += ofShare(bound + 4*roundoff)
 	}
+	s.bound = math.Expm1(rows)
 	return s, nil
+}
+
+// wideTotal is a total of any range, in units of 2^exponent.
+type wideTotal struct {
+	total
+	exponent float64
+}
+
+func (t *wideTotal) add(x wide.Float) {
+	if t.sum == 0 {
+		t.exponent = x.E
+	} else if x.E > t.exponent {
+		scale := wide.Power(t.exponent - x.E)
+		t.total, t.exponent = total{t.sum * scale, t.lost * scale}, x.E
+	}
+	t.total.add(x.M * wide.Power(x.E-t.exponent))
 }

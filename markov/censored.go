@@ -17,9 +17,12 @@ import (
 // half, and so on. Sizes shrink geometrically, so all pairs of k vertices take O(k³) operations.
 
 // censored is such a walk. The load of each row is its hold.
-type censored struct{ *exact.Dense }
+type censored struct {
+	*exact.Dense
+	bound float64 // on the relative error that making it leaves in an answer
+}
 
-func newCensored(size int) *censored { return &censored{exact.NewDense(size)} }
+func newCensored(size int) *censored { return &censored{Dense: exact.NewDense(size)} }
 
 // onto censors further, to some vertices in increasing order.
 func (s *censored) onto(ctx context.Context, keep []int32) (*censored, error) {

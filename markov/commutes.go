@@ -122,6 +122,7 @@ func (q *commuting) shortcut(links []link) (rest []link, err error) {
 			if err := q.record(l.place, leg{weight: wide.Of(1, 0).Over(wide.Of(occupations[i], 0))}, time); err != nil {
 				return nil, err
 			}
+			q.prove(math.Inf(1)) // it is a difference, and rests on a null vector that may have no proof
 			answered++
 		}
 		tried = tried[len(batch):]

@@ -54,12 +54,19 @@ func TestCommutesAndPassagesMatchOracle(t *testing.T) {
 			}
 			want[k] = markov.Commute{Escape: escape, Time: to[v][u] + to[u][v], Resistance: 1 / (out * escape)}
 		}
+		opts, report := recording(opts)
+		proved := func() float64 {
+			if !report.Result.Proved(tolerance) {
+				t.Errorf("%v: no bound in %+v", opts.Method, report.Result)
+			}
+			return held(report)
+		}
 		for _, opts.Method = range bothWays {
 			for k, a := range must(markov.Commutes(t.Context(), w, pairs, opts))(t) {
-				near(t, fmt.Sprint(opts.Method, pairs[k]), []float64{a.Escape, a.Time, a.Resistance}, []float64{want[k].Escape, want[k].Time, want[k].Resistance}, tolerance)
+				near(t, fmt.Sprint(opts.Method, pairs[k]), []float64{a.Escape, a.Time, a.Resistance}, []float64{want[k].Escape, want[k].Time, want[k].Resistance}, proved())
 			}
 			for i, row := range must(markov.PassageTimes(t.Context(), w, set, opts))(t) {
-				near(t, fmt.Sprint(opts.Method, " from ", set[i]), row, tabulate(len(set), func(j int) float64 { return to[set[j]][set[i]] }), tolerance)
+				near(t, fmt.Sprint(opts.Method, " from ", set[i]), row, tabulate(len(set), func(j int) float64 { return to[set[j]][set[i]] }), proved())
 			}
 		}
 	})
@@ -115,8 +122,12 @@ func TestScatteredPairsMatchElimination(t *testing.T) {
 	}
 	for k, w := range []*csr.Matrix{e.graph(216), wild(t, "expander", 1, 1), wild(t, "poisson3", 6, 1), wild(t, "poisson3", 30, 1)} {
 		want := must(markov.Commutes(t.Context(), w, pairs, markov.Options{Method: solve.Exact}))(t)
-		for i, a := range must(markov.Commutes(t.Context(), w, pairs, markov.Options{Method: solve.Chain}))(t) {
+		opts, report := recording(markov.Options{Method: solve.Chain})
+		for i, a := range must(markov.Commutes(t.Context(), w, pairs, opts))(t) {
 			near(t, fmt.Sprint(k, pairs[i]), []float64{a.Escape, a.Time, a.Resistance}, []float64{want[i].Escape, want[i].Time, want[i].Resistance}, tolerance)
+		}
+		if k == 0 && report.Result.EntryBound != 0 {
+			t.Errorf("differences have the bound %g", report.Result.EntryBound)
 		}
 	}
 }

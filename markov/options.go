@@ -57,8 +57,8 @@ type Request struct {
 type Report struct {
 	// Result adds up the iterations of successive solves, and has the worst of their residuals.
 	// An answer that the graph's structure settles takes no iteration and leaves no residual.
-	// Its EntryBound is that of the answer itself. PageRank, [Pairs], the backward committor and
-	// rewards of both signs have none, and [HittingMoments] not always: ask Result.Proved.
+	// Its EntryBound is that of the answer itself. PageRank, [Pairs], the backward committor and rewards of
+	// both signs have none, and [HittingMoments], [Commutes] and [PassageTimes] not always: ask Result.Proved.
 	Result solve.Result
 	// Stats has the levels and the way of the largest set-up, and the memory and the builds of all.
 	Stats solve.Stats

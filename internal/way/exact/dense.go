@@ -2,6 +2,7 @@ package exact
 
 import (
 	"context"
+	"math"
 
 	"github.com/dilap/dilap/internal/base/wide"
 	"github.com/dilap/dilap/internal/kernel/dense"
@@ -37,6 +38,13 @@ func (d *Dense) Row(i int) wide.Vector { return d.cells.Slice(i*d.stride, (i+1)*
 
 // Clear removes all edges.
 func (d *Dense) Clear() { d.cells.Clear() }
+
+// Rounding is Factors.Rounding for eliminating any of the vertices, in any order. With m left, a pivot
+// rounds the weights of each of the others m + 4 times.
+func (d *Dense) Rounding() float64 {
+	m := float64(d.size + 4)
+	return math.Expm1(2 * roundoff * m * m * m / 3)
+}
 
 // Reduce eliminates all vertices but the first few, whose Schur complement the graph then is.
 func (d *Dense) Reduce(ctx context.Context, kept int) error {

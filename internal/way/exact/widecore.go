@@ -40,6 +40,7 @@ func (f *factoring) wideCore() {
 	core, first := f.Core(), int32(f.eliminated)
 	rows := make([][]updateRow, len(core))
 	for _, k := range f.roots() {
+		f.roundings += float64(f.fronts[k].border)
 		for i, p := range f.border(&f.fronts[k]) {
 			rows[p-first] = append(rows[p-first], updateRow{k, int32(i)})
 		}
