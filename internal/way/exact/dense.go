@@ -8,9 +8,7 @@ import (
 	"github.com/dilap/dilap/internal/kernel/dense"
 )
 
-// Dense is a small graph in wide numbers, so that a weight is 0 only where there is no path. It is
-// eliminated as Grassmann, Taksar and Heyman do: a pivot is the sum of the weights that still leave its
-// vertex, so nothing is subtracted.
+// Dense is a small graph in wide numbers, so that a weight is 0 only where there is no path.
 type Dense struct {
 	size, stride int
 	cells        wide.Vector
@@ -73,23 +71,18 @@ func (d *Dense) eliminateFrom(i, kept int, met func(k int, weight wide.Float)) (
 	row.Set(FirstColumn+i, wide.Zero)
 	row.Slice(FirstColumn+max(i, kept), d.stride).Clear()
 	row = row.Slice(0, FirstColumn+max(i, kept))
-	for j, m := range row.M {
-		row.Set(j, wide.Of(m, row.E[j]))
-	}
 	if i < kept {
+		normalize(row)
 		return wide.Zero
 	}
-	pivot = row.At(LeakColumn)
-	for j := FirstColumn; j < row.Len(); j++ {
-		pivot = pivot.Plus(row.At(j))
+	load := wide.Of(row.M[LoadColumn], row.E[LoadColumn])
+	row.Set(LoadColumn, wide.Zero)
+	if pivot = widePivot(row); pivot.M > 0 {
+		load = load.Over(pivot)
+	} else {
+		row.Set(LeakColumn, wide.Of(1, 0)) // all that comes here is lost
 	}
-	if pivot.M == 0 { // all that comes here is lost
-		row.Set(LeakColumn, wide.Of(1, 0))
-		return pivot
-	}
-	for j := range row.Len() {
-		row.Set(j, row.At(j).Over(pivot))
-	}
+	row.Set(LoadColumn, load)
 	return pivot
 }
 
@@ -100,7 +93,7 @@ func (d *Dense) Null(x wide.Vector, scratch *Dense) {
 	for i := d.size - 1; i >= 0; i-- {
 		x.Set(i, d.eliminateFrom(i, 1, func(k int, weight wide.Float) { scratch.Row(k).Set(i, weight) }))
 	}
-	// When a vertex went, it was fed by the earlier ones alone.
+	// When a vertex went, all its inflow came from the earlier ones.
 	x.Set(0, wide.Of(1, 0))
 	for k := 1; k < d.size; k++ {
 		x.Set(k, scratch.Row(k).Slice(0, k).Dot(x).Over(x.At(k)))

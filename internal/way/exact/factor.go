@@ -72,11 +72,11 @@ type factoring struct {
 	symmetric bool
 	// Weights are multiplied by scale, which brings the largest degree near 2^1000. While those in
 	// pivot rows and columns are at least 1, no share or product underflows.
-	scale    float64
-	updates  []update
-	rounded  []float64 // for each front, in units of roundoff
-	lost     atomic.Bool
-	borrowed atomic.Int64 // of Spare
+	scale     float64
+	updates   []update
+	rounded   []float64 // for each front, in units of roundoff
+	lost      atomic.Bool
+	spareUsed atomic.Int64 // of Spare
 }
 
 func (o Options) halved(g Graph) bool { return g.In == g.Out && !o.Strict }
@@ -138,9 +138,9 @@ func (a *Analysis) Factor(ctx context.Context, team *par.Team, g Graph, o Option
 	return f.Factors, ctx.Err()
 }
 
-// borrow takes spare memory, or gives it back.
-func (f *factoring) borrow(bytes int64) error {
-	if total := f.borrowed.Add(bytes); total > f.Spare {
+// takeSpare counts memory against Options.Spare.
+func (f *factoring) takeSpare(bytes int64) error {
+	if total := f.spareUsed.Add(bytes); total > f.Spare {
 		return &OverrunError{total}
 	}
 	return nil

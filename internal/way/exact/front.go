@@ -61,7 +61,7 @@ func (w *worker) front(k int32, stacked bool) error {
 			*stack = (*stack)[:len(*stack)-len(child.values)]
 		}
 		if child.exponents != nil {
-			w.borrowed.Add(-8 * int64(len(child.exponents)))
+			w.spareUsed.Add(-8 * int64(len(child.exponents)))
 		}
 		*child = update{}
 	}
@@ -207,44 +207,4 @@ func (w *worker) apply(p *parts, lo, hi, end int) {
 		product.C, product.A, product.B = p.cols.From(hi, hi), rows, cols
 		w.multiply(product)
 	}
-}
-
-// pivot finishes row and column k, to which only the pivots of its own group are still to be
-// applied, and stores them from at on. It returns the amount by which the shares miss a sum of 1.
-func (w *worker) pivot(p *parts, k, at int) (excess float64, ok bool) {
-	stride, later := p.rows.Stride, p.size()-k-1
-	depth := k % dense.Group
-	own, group, length := k*stride+k+1, (k-depth)*stride+k, dense.Padded(later+1)
-	rows, cols := p.rows.Data, p.cols.Data
-	row, col := rows[own:own+length], cols[own:own+length]
-	sum, lost := dense.Settle(row, cols[group:], rows[group+1:], stride, depth)
-	if w.symmetric {
-		copy(col, row)
-	} else if _, flushed := dense.Settle(col, rows[group:], cols[group+1:], stride, depth); flushed {
-		lost = true
-	}
-	position := int(p.first) + k
-	if position == w.Len()-1 && w.graph.Leak == nil {
-		w.pivots[position] = math.Inf(1)
-		return 0, true
-	}
-	if lost || sum == 0 {
-		if w.Strict {
-			return 0, false
-		}
-		if w.lost.Store(true); sum == 0 {
-			sum, row[later] = 1, 1 // underflow has cut the vertex off, so it gets the least leak
-		}
-	}
-	w.pivots[position] = sum / w.scale
-	if w.shares == nil {
-		excess = dense.Share(row, row, 1/sum)
-	} else {
-		excess = dense.Share(w.shares[at:], row, 1/sum)
-		copy(row, w.shares[at:])
-	}
-	if !w.symmetric {
-		dense.Share(w.multipliers[at:], col, 1/sum)
-	}
-	return excess, true
 }

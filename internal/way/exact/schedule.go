@@ -136,8 +136,8 @@ func (f *factoring) subtrees(team *par.Team, roots []int32) (done bool, err erro
 	if len(roots) == 0 || bytes+updates > f.Spare/2 {
 		return false, nil
 	}
-	f.borrowed.Add(bytes + updates)
-	defer f.borrowed.Add(-bytes)
+	f.spareUsed.Add(bytes + updates)
+	defer f.spareUsed.Add(-bytes)
 	workers, errs := make([]*worker, team.Size()), make([]error, team.Size())
 	err = team.For(f.ctx, len(roots), func(part, id int) {
 		if workers[id] == nil {

@@ -8,6 +8,9 @@ import (
 	"github.com/dilap/dilap/internal/kernel/dense"
 )
 
+// Wide fronts serve what a balance cannot: a Schur complement, the method Exact, and the long thin
+// graphs on which cycles are slow, all at any range.
+
 // wideFactors are one front's part of the factors, where float64 cannot hold it.
 type wideFactors struct{ shares, multipliers, pivots wide.Vector }
 
@@ -43,10 +46,10 @@ func (w *worker) wideFront(k int32, u *update) error {
 	f := &w.fronts[k]
 	stride, length := f.updateShape()
 	size := int(f.pivots) * f.stride()
-	if err := w.borrow(8*int64(length) + 16*int64(size) + 32*int64(f.entries())); err != nil {
+	if err := w.takeSpare(8*int64(length) + 16*int64(size) + 32*int64(f.entries())); err != nil {
 		return err
 	}
-	defer w.borrowed.Add(-16 * int64(size))
+	defer w.spareUsed.Add(-16 * int64(size))
 	p := wideParts{front: f}
 	for _, part := range []struct {
 		matrix    *wideMatrix
@@ -62,7 +65,7 @@ func (w *worker) wideFront(k int32, u *update) error {
 	w.rounded[k] += w.factorWide(&p, k)
 	if u.exponents = p.update.E; w.narrows(p.update, int(f.border)) {
 		u.exponents = nil
-		w.borrowed.Add(-8 * int64(length))
+		w.spareUsed.Add(-8 * int64(length))
 	}
 	return nil
 }
@@ -114,7 +117,7 @@ func (w *worker) factorWide(p *wideParts, front int32) (rounded float64) {
 		kept.shares = wide.Zeros(p.entries())
 	}
 	w.wide[front] = kept
-	scaled, unscale := make([]float64, p.rows.stride), wide.Of(1/w.scale, 0)
+	shares, unscale := make([]float64, p.rows.stride), wide.Of(1/w.scale, 0)
 	for k, at := 0, 0; k < pivots && !w.cancelled(k*size); k++ {
 		later := size - k - 1
 		length := dense.Padded(later + 1)
@@ -123,25 +126,17 @@ func (w *worker) factorWide(p *wideParts, front int32) (rounded float64) {
 			addWide(row, p.cols.At(l*p.cols.stride+k), p.rows.row(l, k+1, length))
 			addWide(col, p.rows.At(l*p.rows.stride+k), p.cols.row(l, k+1, length))
 		}
-		for j := range length {
-			row.Set(j, wide.Of(row.M[j], row.E[j]))
-			col.Set(j, wide.Of(col.M[j], col.E[j]))
-		}
-		top, sum := row.Top(), 0.0
-		for j := range length {
-			scaled[j] = row.M[j] * wide.Power(row.E[j]-top)
-			sum += scaled[j]
-		}
-		if sum == 0 { // the root of a singular graph
+		pivot := widePivot(row)
+		if pivot.M == 0 { // the root of a singular graph
 			break
 		}
-		excess, inverse := dense.Share(scaled, scaled[:length], 1/sum), wide.Of(1/sum, -top)
+		normalize(col)
+		row.Round(shares, 0)
+		excess := dense.Share(shares, shares[:length], 1)
 		rounded += float64(size-k)*(2+math.Abs(excess)/roundoff) + 3
-		kept.pivots.Set(k, wide.Of(sum, top).Times(unscale))
-		row.Set(later, row.At(later).Times(inverse))
+		kept.pivots.Set(k, pivot.Times(unscale))
 		for j := range later {
-			row.Set(j, row.At(j).Times(inverse))
-			kept.multipliers.Set(at+j, col.At(j).Times(inverse))
+			kept.multipliers.Set(at+j, col.At(j).Over(pivot))
 			if w.shares != nil {
 				kept.shares.Set(at+j, row.At(j))
 			}
