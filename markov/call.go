@@ -34,7 +34,7 @@ type call struct {
 	solvers []*solve.Solver
 	// eager says that the call prepares for later ones, which should find their solvers set up.
 	eager bool
-	// space, if set, lends the vectors that do not outlive the call.
+	// space, if set, holds the vectors that do not outlive the call.
 	space *work.Space
 }
 

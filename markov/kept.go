@@ -20,7 +20,7 @@ type kept struct {
 	source    *csr.Matrix
 	reversed  work.Lazy[adj.Lists]
 	absorbing work.Lazy[race]
-	whole     work.Lazy[lender]
+	whole     work.Lazy[sharedSolver]
 	earlier   atomic.Pointer[solve.Solver] // the whole solver of earlier weights, until whole is made
 	spaces    work.Pool
 	// nulls are the blocks of the latest stationary distributions, which may be those of earlier weights.
@@ -40,8 +40,8 @@ type nullBlocks map[classKey]*plan.Block
 // classKey tells a class well enough to choose a start.
 type classKey struct{ lowest, size int }
 
-// lender holds the solver of the whole graph, from which regions borrow, or nil if it cannot be made.
-type lender struct{ solver *solve.Solver }
+// sharedSolver holds the solver of the whole graph, whose set-up regions reuse, or nil if it cannot be made.
+type sharedSolver struct{ solver *solve.Solver }
 
 func newKeptWalk(ctx context.Context, w *csr.Matrix, opts Options) (*walk, error) {
 	k, err := newWalk(ctx, w, opts)
@@ -62,7 +62,7 @@ func (k *kept) inherit(old *kept) {
 
 // wholeSolver returns nil where the whole graph is too large or too hard, since a region may not be.
 func (c *call) wholeSolver() (*solve.Solver, error) {
-	whole, err := c.kept.whole.Get(c.ctx, func() (*lender, error) {
+	whole, err := c.kept.whole.Get(c.ctx, func() (*sharedSolver, error) {
 		s, err := c.updated(c.kept.earlier.Load())
 		if s == nil || err != nil {
 			opts := c.solverOptions()
@@ -72,7 +72,7 @@ func (c *call) wholeSolver() (*solve.Solver, error) {
 			}
 		}
 		c.kept.earlier.Store(nil)
-		return &lender{s}, nil
+		return &sharedSolver{s}, nil
 	})
 	if err != nil {
 		return nil, err
@@ -81,7 +81,7 @@ func (c *call) wholeSolver() (*solve.Solver, error) {
 }
 
 // updated takes a solver of earlier weights, if there is one that fits, to this walk's. It updates a
-// copy, since questions under way still borrow from the original.
+// copy, since questions under way still use the original.
 func (c *call) updated(earlier *solve.Solver) (*solve.Solver, error) {
 	if earlier == nil || earlier.Len() != c.n {
 		return nil, nil

@@ -11,7 +11,7 @@ import (
 
 // Prepare pays ahead for the set-up that solves like req would otherwise do when they first need it:
 // the choice of a way, the other direction, or a new chain after an Update. It costs a solve besides.
-// With Entrywise it also readies what [Solver.Without] borrows, and the system may be singular.
+// With Entrywise it also readies what [Solver.Without] reuses, and the system may be singular.
 func (s *Solver) Prepare(ctx context.Context, req Request) error {
 	req, err := req.withDefaults(&s.opts)
 	if err != nil {
@@ -30,7 +30,7 @@ func (p *problem) prepare(c work.Call, req Request) error {
 	x, b, transpose := c.Take(p.N), c.Take(p.N), req.Transpose != p.flipped
 	_, singular := p.Trapped()
 	if req.Guess = false; req.Entrywise {
-		if err := p.Lend(c); err != nil || singular {
+		if err := p.PrepareShared(c); err != nil || singular {
 			return public(err)
 		}
 		if vec.Fill(b, 1); p.turnsB(req.Transpose) {

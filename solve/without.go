@@ -14,7 +14,7 @@ import (
 
 // Without returns a solver for the system in which the given vertices are held at zero: their rows
 // and columns are removed, so that edges into them leak. Its unknowns are the other vertices, in
-// increasing order. It is lazy, and borrows the factors, the chain or the ordering of a graph's
+// increasing order. It is lazy, and reuses the factors, the chain or the ordering of a graph's
 // solver, so that with few vertices removed its first answer costs a few solves and no set-up.
 // A later Update of s does not change it.
 func (s *Solver) Without(ctx context.Context, vertices []int) (*Solver, error) {

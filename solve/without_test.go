@@ -66,7 +66,7 @@ func TestWithoutMatchesDense(t *testing.T) {
 	}
 }
 
-func TestWithoutBorrows(t *testing.T) {
+func TestWithoutReusesTheSetUp(t *testing.T) {
 	w := drifted(t, graph(t, "rough2", 4900), 0.1)
 	for _, method := range []solve.Method{solve.Auto, solve.Chain} {
 		whole := must(solve.New(t.Context(), w, solve.Options{Method: method}))(t)

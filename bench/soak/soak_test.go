@@ -30,6 +30,22 @@ func TestLeastNormAfterARecovery(t *testing.T) {
 	}
 }
 
+// BiCGSTAB leaves its light rows unsolved.
+func TestGMRESTakesOver(t *testing.T) {
+	if c := run(2124, 700); c.fault != nil || c.floor {
+		t.Errorf("%s: fault %v, floor %t", c.story, c.fault, c.floor)
+	}
+}
+
+// Exact factors amplify the rounding of b past all meaning, though the solution is of ordinary size.
+func TestDampingSolvesBehindABottleneck(t *testing.T) {
+	for _, id := range []uint64{503, 1742} {
+		if c := run(id, 2000); c.fault != nil || c.floor {
+			t.Errorf("case %d: %s: fault %v, floor %t", id, c.story, c.fault, c.floor)
+		}
+	}
+}
+
 // Its first pass leaves a residual of 1e203, all of it rounding, whose square overflows.
 func TestAHugeResidualIsNoRangeError(t *testing.T) {
 	if c := run(503, 4000); c.fault != nil {

@@ -81,7 +81,7 @@ type step struct {
 	onTrial bool
 	// brief, if it is positive, is a shorter grace that serves a solve in norm.
 	brief int
-	// borrowed says that the way is made of a lender's.
+	// borrowed says that the way is made of the enclosing block's.
 	borrowed bool
 	// last says that no other way follows, however slow this is.
 	last bool
@@ -106,7 +106,7 @@ type Block struct {
 	origin     origin
 	shape      shape      // set with the first step that is its own
 	enclosing  *enclosing // or nil
-	lent       work.Lazy[struct{}]
+	shared     work.Lazy[struct{}]
 	balances   balances
 }
 

@@ -34,3 +34,6 @@ func (b *Block) Spoil(applications int) {
 
 // Analysis returns that of a block which is solved exactly.
 func (b *Block) Analysis() *exact.Analysis { return b.step.Peek().way.(*direct).analysis }
+
+// Samples returns those of the block's chain.
+func (b *Block) Samples() int { return b.step.Peek().samples }

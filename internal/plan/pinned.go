@@ -12,10 +12,10 @@ import (
 	"github.com/dilap/dilap/internal/krylov"
 )
 
-// pinned is the way of a block that is its lender with a few vertices, the pins, held at zero: the
-// capacitance method of Buzbee, Dorr, George and Golub. With G the lender's preconditioner, the
+// pinned is the way of a block that is its outer block with a few vertices, the pins, held at zero: the
+// capacitance method of Buzbee, Dorr, George and Golub. With G the outer block's preconditioner, the
 // answer is G r plus what sources at the pins add, and a small dense system finds the sources that
-// leave zero there. A singular lender has one more unknown, the multiple of its null vector, and one
+// leave zero there. A singular outer block has one more unknown, the multiple of its null vector, and one
 // more equation, that r and the sources are in its range.
 type pinned struct {
 	*Block
@@ -34,12 +34,12 @@ type pinnedSide struct {
 
 func (p *pinned) Side(c work.Call, transpose bool) (krylov.Preconditioner, error) {
 	return p.sides[vec.Bit(transpose)].Get(c.Ctx, func() (*pinnedSide, error) {
-		lender, k := p.enclosing.lender, len(p.pins)
-		size := k + vec.Bit(lender.Leak == nil)
+		outer, k := p.enclosing.outer, len(p.pins)
+		size := k + vec.Bit(outer.Leak == nil)
 		if err := p.Ledger.Reserve(8 * int64((size+1)*p.N)); err != nil {
 			return nil, err
 		}
-		if err := lender.Prepare(c, transpose); err != nil {
+		if err := outer.Prepare(c, transpose); err != nil {
 			return nil, err
 		}
 		s := &pinnedSide{enclosing: p.enclosing, pins: p.pins, task: Task{Transpose: transpose, Once: true, Balanced: true}}
@@ -49,7 +49,7 @@ func (p *pinned) Side(c work.Call, transpose bool) (krylov.Preconditioner, error
 				return nil, err
 			}
 		}
-		if lender.Leak == nil {
+		if outer.Leak == nil {
 			s.addNull(c, small)
 		}
 		if s.inverse.Inverse(small) != nil && s.inverse.IsEmpty() {
@@ -67,14 +67,14 @@ func (s *pinnedSide) addSources(c work.Call, small *mat.Dense) error {
 		defer c.SetWidth(c.Width())
 		c.SetWidth(dilap.Lanes)
 	}
-	x, r, width := c.Take(s.lender.N), c.Take(s.lender.N), c.Width()
+	x, r, width := c.Take(s.outer.N), c.Take(s.outer.N), c.Width()
 	clear(r)
 	sources := s.pins[first:min(first+width, len(s.pins))]
 	for lane, v := range sources {
-		r[int(v)*width+lane] = s.lender.Degree[v]
+		r[int(v)*width+lane] = s.outer.Degree[v]
 		s.columns = append(s.columns, mem.Make[float64](len(s.places)))
 	}
-	_, err := s.lender.Solve(c, x, r, &s.task)
+	_, err := s.outer.Solve(c, x, r, &s.task)
 	for i, v := range s.places {
 		for lane, column := range s.columns[first:] {
 			column[i] = x[int(v)*width+lane]
@@ -88,9 +88,9 @@ func (s *pinnedSide) addSources(c work.Call, small *mat.Dense) error {
 
 func (s *pinnedSide) addNull(c work.Call, small *mat.Dense) {
 	defer c.Release(c.Mark())
-	ones := c.Take(s.lender.N)
+	ones := c.Take(s.outer.N)
 	vec.Fill(ones, 1)
-	null, balance := s.lender.Null, ones
+	null, balance := s.outer.Null, ones
 	if null == nil {
 		null = ones
 	}
@@ -101,7 +101,7 @@ func (s *pinnedSide) addNull(c work.Call, small *mat.Dense) {
 	last := small.RawRowView(k)
 	for i, v := range s.pins {
 		small.Set(i, k, null[v])
-		last[i] = balance[v] * s.lender.Degree[v]
+		last[i] = balance[v] * s.outer.Degree[v]
 	}
 	s.columns, s.balance = append(s.columns, mem.Make[float64](len(s.places))), mem.Make[float64](len(s.places))
 	s.gather(c, s.columns[k], null)
@@ -114,7 +114,7 @@ func (s *pinnedSide) addNull(c work.Call, small *mat.Dense) {
 func (s *pinnedSide) Apply(c work.Call, dst, r []float64) {
 	defer c.Release(c.Mark())
 	var wrong [dilap.Lanes][maxPins + 1]float64
-	x, width, k := c.Take(s.lender.N), c.Width(), len(s.pins)
+	x, width, k := c.Take(s.outer.N), c.Width(), len(s.pins)
 	for lane := range width {
 		sum := 0.0
 		for i, weight := range s.balance {
@@ -122,8 +122,8 @@ func (s *pinnedSide) Apply(c work.Call, dst, r []float64) {
 		}
 		wrong[lane][k] = sum
 	}
-	// Side has prepared the lender, so only cancellation can fail, and the iteration sees that.
-	_, _ = s.lender.Solve(c, x, s.spread(c, r), &s.task)
+	// Side has prepared the outer block, so only cancellation can fail, and the iteration sees that.
+	_, _ = s.outer.Solve(c, x, s.spread(c, r), &s.task)
 	s.gather(c, dst, x)
 	for lane := range width {
 		for i, v := range s.pins {
@@ -152,5 +152,5 @@ func (p *pinned) Describe() (elim.Table, int64) {
 			bytes += 8 * int64(len(s.columns)*p.N+len(s.balance))
 		}
 	}
-	return p.enclosing.lender.Describe().Levels, bytes
+	return p.enclosing.outer.Describe().Levels, bytes
 }

@@ -41,7 +41,7 @@ func TestRecoveryLadder(t *testing.T) {
 	c := work.Call{Space: new(work.Space).Begin(1), Ctx: t.Context()}
 	defer c.End()
 	// BiCGSTAB gives a chain up after 40 applications that gain nothing.
-	for want, failures := range map[system.Recovery]int{system.NoRecovery: 0, system.UsedGMRES: 40, system.Rebuilt: 1 << 30} {
+	for want, failures := range map[plan.Recovery]int{plan.NoRecovery: 0, plan.UsedGMRES: 40, plan.Rebuilt: 1 << 30} {
 		var counts plan.Counts
 		s, err := system.New(c, lap.New(adj.Of(w.Raw()), nil), &plan.Settings{Method: plan.Chain, Ledger: ledger.New(0), Counts: &counts}, nil)
 		if err != nil {
@@ -54,11 +54,10 @@ func TestRecoveryLadder(t *testing.T) {
 		if residual := ref.Residual(w, x, b, false); err != nil || res.Recovery != want || !(residual <= req.Tolerance) {
 			t.Errorf("want recovery %v: %+v, %v; the residual is %g", want, res, err, residual)
 		}
-		now, _ := s.Whole().Suspect()
-		if denser := now.Effort() > 1; denser != (want == system.Rebuilt) || denser != (counts.Builds.Load() == 2) {
+		if denser := s.Whole().Samples() > 1; denser != (want == plan.Rebuilt) || denser != (counts.Builds.Load() == 2) {
 			t.Errorf("recovery %v: a denser chain was built: %v, in %d builds", want, denser, counts.Builds.Load())
 		}
-		if res, err := s.Solve(c, x, b, req); want == system.Rebuilt && (err != nil || res.Recovery != system.NoRecovery) {
+		if res, err := s.Solve(c, x, b, req); want == plan.Rebuilt && (err != nil || res.Recovery != plan.NoRecovery) {
 			t.Errorf("the solve after a rebuild: %+v, %v", res, err)
 		}
 	}

@@ -32,12 +32,6 @@ type Outcome struct {
 	Stall   Stall // if not
 }
 
-// Stall is a block whose iteration may have to be improved, and the step that it was on.
-type Stall struct {
-	block *Block
-	step  *step
-}
-
 // ready returns a step that needs no more than its Side to solve.
 func (b *Block) ready(c work.Call) (*step, error) {
 	s, err := b.current(c, inNorm)
@@ -201,46 +195,11 @@ func (b *Block) Deflate(c work.Call, x []float64, null bool) {
 	}
 }
 
-// Suspect returns the block's iteration as a stall, unless it has none.
-func (b *Block) Suspect() (_ Stall, iterates bool) {
+// Iterates reports whether the way that the block has taken is only approximate.
+func (b *Block) Iterates() bool {
 	s := b.step.Peek()
 	if s != nil && s.core != nil {
-		return s.core.block.Suspect()
+		return s.core.block.Iterates()
 	}
-	return Stall{b, s}, s != nil && !s.solves() && s.used != Auto
-}
-
-// OnTrial reports whether moving on from the step was foreseen.
-func (s Stall) OnTrial() bool { return s.step.onTrial }
-
-// Effort ranks how much has gone into the step: 0 for a cheap or stale way, and then the samples of
-// its chain. At MostEffort nothing better is left.
-func (s Stall) Effort() int {
-	if s.step.last {
-		return MostEffort
-	}
-	return s.step.samples
-}
-
-// MostEffort is the last rank.
-const MostEffort = maxSamples
-
-// Improve replaces the step by a better one, unless another solve has already.
-func (s Stall) Improve(c work.Call) (err error) {
-	b := s.block
-	if !s.step.scaled() {
-		_, err = b.next(c, s.step, inNorm)
-		return err
-	}
-	_, err = b.step.Replace(c.Ctx, s.step, func() (*step, error) {
-		better, err := b.scaledStep(c, inNorm, max(1, 2*s.step.samples))
-		if err != nil {
-			return nil, err
-		}
-		if s.step.chain == nil {
-			return better, nil
-		}
-		return better, b.Ledger.Reserve(-s.step.chain.Bytes())
-	})
-	return err
+	return s != nil && !s.solves() && s.used != Auto
 }

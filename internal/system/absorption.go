@@ -75,7 +75,7 @@ func (h *absorption) weigh(c work.Call, x []float64) {
 // iterates reports whether a pass outside the closed classes is only approximate, once they are prepared.
 func (s *System) iterates() bool {
 	for _, b := range s.blocks {
-		if _, iterates := b.Suspect(); iterates && b.Leak != nil {
+		if b.Leak != nil && b.Iterates() {
 			return true
 		}
 	}

@@ -17,8 +17,8 @@ type Sweep struct {
 
 // Tally is what a pass took.
 type Tally struct {
-	Applied int          // the most that one component took
-	stalled []plan.Stall // the components that gave up
+	Applied int         // the most that one component took
+	stalled plan.Stalls // the components that gave up
 }
 
 // Pass solves for r, which it may overwrite, one component after another. Closed classes get

@@ -30,22 +30,12 @@ func (r *Request) ResidualWeight() []float64 {
 	return r.Scaling
 }
 
-// Recovery is the furthest step that a solve took after its iteration stalled.
-type Recovery int
-
-// The steps, numbered as package solve has them.
-const (
-	NoRecovery Recovery = iota
-	UsedGMRES
-	Rebuilt
-)
-
 // Result describes a solve. If it did not converge, Floor says that rounding is the cause.
 type Result struct {
 	Applied          int
 	Residual         float64
 	Converged, Floor bool
-	Recovery         Recovery
+	Recovery         plan.Recovery
 }
 
 // refinement drives passes over a system until the recomputed residual is small enough.
@@ -155,6 +145,18 @@ func (f *refinement) atFloor(c work.Call, norm float64, x, b []float64) bool {
 	return vec.Finite(norm) && norm <= f.roundingFloor(c, x, b)
 }
 
+// afterStall has the planner move on, and ends the solve if it cannot.
+func (f *refinement) afterStall(c work.Call, stalled plan.Stalls) error {
+	if f.Applied >= f.Limit {
+		return nil
+	}
+	taken, err := stalled.Recover(c, &f.iteration)
+	if f.Recovery = max(f.Recovery, taken); taken == plan.NoRecovery {
+		f.Limit = f.Applied
+	}
+	return err
+}
+
 // run improves x, which is zero unless guess is set.
 func (f *refinement) run(c work.Call, x, b []float64, guess bool) error {
 	defer c.Release(c.Mark())
@@ -216,7 +218,7 @@ func (f *refinement) run(c work.Call, x, b []float64, guess bool) error {
 			norm = f.measure(c, r, x, b)
 		}
 		if !(norm <= goal) {
-			if moved, err := endTrials(c, tally.stalled); err != nil {
+			if moved, err := tally.stalled.EndTrials(c); err != nil {
 				return err
 			} else if moved {
 				continue // a way that is given up on trial counts as set-up
@@ -235,7 +237,7 @@ func (f *refinement) run(c work.Call, x, b []float64, guess bool) error {
 			f.Floor = !fresh && !halved
 		case halved && len(tally.stalled) == 0:
 		default:
-			if err := f.rescue(c, tally.stalled); err != nil {
+			if err := f.afterStall(c, tally.stalled); err != nil {
 				return err
 			}
 		}

@@ -106,7 +106,7 @@ func (f *refinement) settleRows(c work.Call, x, r, b []float64, norm, goal float
 			f.measure(c, r, y, b)
 			left = f.unsettled(c, rows, r, y, b, aim, true)
 		}
-		if moved, err := endTrials(c, tally.stalled); err != nil {
+		if moved, err := tally.stalled.EndTrials(c); err != nil {
 			return norm, false, err
 		} else if moved {
 			continue
@@ -117,7 +117,7 @@ func (f *refinement) settleRows(c work.Call, x, r, b []float64, norm, goal float
 		if idle++; left <= least/2 {
 			least, idle = left, 0
 		} else if len(tally.stalled) > 0 {
-			if err := f.rescue(c, tally.stalled); err != nil {
+			if err := f.afterStall(c, tally.stalled); err != nil {
 				return norm, false, err
 			}
 		}

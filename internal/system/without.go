@@ -8,7 +8,7 @@ import (
 )
 
 // Within prepares l, the principal submatrix of s on the kept vertices. Each of its components lies
-// in one of s, whose block it shares if they are the same, and otherwise borrows from.
+// in one of s, whose block it shares if they are the same, and otherwise is preconditioned by.
 func (s *System) Within(c work.Call, l *lap.Laplacian, kept []int32, settings *plan.Settings) (*System, error) {
 	if s.split != nil {
 		return New(c, l, settings, nil)
@@ -20,26 +20,26 @@ func (s *System) Within(c work.Call, l *lap.Laplacian, kept []int32, settings *p
 				places[i] = kept[v]
 			}
 		}
-		lender := s.only
-		if lender == nil {
-			lender = s.blockAt(int(s.position[places[0]]))
+		outer := s.only
+		if outer == nil {
+			outer = s.blockAt(int(s.position[places[0]]))
 			for i, v := range places {
-				places[i] = s.position[v] - int32(lender.lo)
+				places[i] = s.position[v] - int32(outer.lo)
 			}
 		}
-		if lender.N == part.N {
-			return lender.Block, lender.rounding, nil
+		if outer.N == part.N {
+			return outer.Block, outer.rounding, nil
 		}
 		b := plan.Open(part, settings)
-		b.Borrow(lender.Block, places)
+		b.SetEnclosing(outer.Block, places)
 		return b, 0, nil
 	})
 }
 
-// Lend does the set-up that Within draws on.
-func (s *System) Lend(c work.Call) error {
+// PrepareShared does the set-up that Within draws on.
+func (s *System) PrepareShared(c work.Call) error {
 	for _, b := range s.blocks {
-		if err := b.Lend(c); err != nil {
+		if err := b.PrepareShared(c); err != nil {
 			return err
 		}
 	}

@@ -6,9 +6,11 @@ import (
 	"github.com/dilap/dilap/internal/base/mem"
 	"github.com/dilap/dilap/internal/base/vec"
 	"github.com/dilap/dilap/internal/base/work"
-	"github.com/dilap/dilap/internal/krylov"
 	"github.com/dilap/dilap/internal/plan"
 )
+
+// A solve in norm can fail with every way at its best, where a bottleneck makes the solution so large
+// that its rounding alone outweighs b. This file finds out whether that is so, and does what can be done.
 
 const (
 	// Where rounding leaves more than this share of b, a Krylov method has nothing to go by.
@@ -16,52 +18,6 @@ const (
 	// dampingShare of each degree leaks from a damped system.
 	dampingShare = 5e-14
 )
-
-// endTrials moves on from the ways that stalled while on trial, and reports whether there were any.
-func endTrials(c work.Call, stalled []plan.Stall) (moved bool, err error) {
-	for _, s := range stalled {
-		if s.OnTrial() && err == nil {
-			moved, err = true, s.Improve(c)
-		}
-	}
-	return moved, err
-}
-
-// rescue takes the next step after a pass that stalled: a better way in place of a cheap or stale
-// one, then GMRES, then more samples.
-func (f *refinement) rescue(c work.Call, stalled []plan.Stall) error {
-	if f.Applied >= f.Limit {
-		return nil
-	}
-	if len(stalled) == 0 {
-		// The recurrences claimed more than the residual shows, so every block is suspect.
-		for _, b := range f.blocks {
-			if s, iterates := b.Suspect(); iterates {
-				stalled = append(stalled, s)
-			}
-		}
-	}
-	least := plan.MostEffort
-	for _, s := range stalled {
-		least = min(least, s.Effort())
-	}
-	switch {
-	case least > 0 && f.iteration != krylov.GMRES && len(stalled) > 0:
-		f.iteration, f.Recovery = krylov.GMRES, max(f.Recovery, UsedGMRES)
-	case least == plan.MostEffort:
-		f.Limit = f.Applied
-	default:
-		f.Recovery = Rebuilt
-		for _, s := range stalled {
-			if s.Effort() == least {
-				if err := s.Improve(c); err != nil {
-					return err
-				}
-			}
-		}
-	}
-	return nil
-}
 
 // estimateFloor returns the rounding floor, for b, at the preconditioners' answer to rhs.
 func (f *refinement) estimateFloor(c work.Call, rhs, b []float64) (float64, error) {
@@ -115,17 +71,10 @@ func (f *refinement) solveDamped(c work.Call, x, r, b []float64, norm, goal floa
 		return norm, err
 	}
 	size, reached := Norm(c, b, f.Weight), f.measure(c, noise, y, b)
-	if reached > size && f.Weight == nil {
-		// Mass that gathers on few vertices can leave more than b did, but the best multiple of y cannot.
-		c.Run.Update(noise, b, vec.Each(-1), noise, nil)
-		along, squares := c.Run.Dots(noise, b)
-		c.Run.Update(y, y, vec.Each(along[0]/squares[0]-1), y, nil)
-		reached = f.measure(c, noise, y, b)
-	}
 	if reached < norm {
 		copy(x, y)
 		copy(r, noise)
-		f.Recovery, norm = Rebuilt, reached
+		f.Recovery, norm = plan.Rebuilt, reached
 	} else {
 		f.long = false
 	}
@@ -148,7 +97,7 @@ func (f *refinement) shorten(c work.Call, x, b []float64) error {
 	return nil
 }
 
-// noWorseThanZero halves x until its residual is surely no larger than b. At a hopeless floor the
+// noWorseThanZero clears x unless its residual is surely no larger than b. At a hopeless floor the
 // computed residual is mostly rounding, and may have been small by luck.
 func (f *refinement) noWorseThanZero(c work.Call, x, b []float64) error {
 	size, floor := Norm(c, b, f.Weight), f.roundingFloor(c, x, b)
@@ -161,14 +110,10 @@ func (f *refinement) noWorseThanZero(c work.Call, x, b []float64) error {
 	}
 	defer c.Release(c.Mark())
 	r := c.Take(f.N)
-	for halvings := 0; c.Ctx.Err() == nil; halvings++ {
-		f.PreciseResidual(c, rows, r, x, b)
-		if f.Residual = Norm(c, r, f.Weight) / size; f.Residual <= 1 {
-			break
-		}
-		if vec.Shifted(x, x, -1); halvings == 8 {
-			clear(x)
-		}
+	f.PreciseResidual(c, rows, r, x, b)
+	if f.Residual = Norm(c, r, f.Weight) / size; !(f.Residual <= 1) {
+		clear(x)
+		f.Residual = 1
 	}
 	return c.Ctx.Err()
 }

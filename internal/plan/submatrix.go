@@ -16,25 +16,25 @@ import (
 // A block that is most of another need not be set up from nothing. Where few vertices are missing,
 // it solves with the other's factors or chain (pinned.go); where many are, it factors on the other's
 // analysis. Either is only a preconditioner, on trial like a cheap way, so that the answer and its
-// proof owe nothing to the lender.
+// proof owe nothing to the outer block.
 
 // enclosing is a larger block, and the place in it of each vertex of this one.
 type enclosing struct {
-	lender *Block
+	outer  *Block
 	places []int32
 }
 
-// Borrow lets a block that is not set up yet draw on one of which it is a principal submatrix.
-func (b *Block) Borrow(lender *Block, places []int32) {
-	if 2*b.N >= lender.N && b.N > SmallSize && (b.Method == Auto || b.Method == Chain || b.Method == Exact) {
-		b.enclosing = &enclosing{lender, places}
+// SetEnclosing lets a block that is not set up yet draw on one of which it is a principal submatrix.
+func (b *Block) SetEnclosing(outer *Block, places []int32) {
+	if 2*b.N >= outer.N && b.N > SmallSize && (b.Method == Auto || b.Method == Chain || b.Method == Exact) {
+		b.enclosing = &enclosing{outer, places}
 	}
 }
 
-// Lend does the set-up that borrowers draw on. Since many will, elimination may cost more than
+// PrepareShared does the set-up that submatrices draw on. Since many will, elimination may cost more than
 // one answer by iteration does.
-func (b *Block) Lend(c work.Call) error {
-	_, err := b.lent.Get(c.Ctx, func() (*struct{}, error) {
+func (b *Block) PrepareShared(c work.Call) error {
+	_, err := b.shared.Get(c.Ctx, func() (*struct{}, error) {
 		inner := b
 		s, err := inner.current(c, twoBalances)
 		for ; err == nil && s.core != nil; s, err = inner.current(c, twoBalances) {
@@ -72,14 +72,14 @@ func (b *Block) exactIn(c work.Call, time float64) (*step, error) {
 	return s, err
 }
 
-// borrowedStep returns nil if the lender has nothing that is dear to make.
+// borrowedStep returns nil if the outer block has nothing that is dear to make.
 func (b *Block) borrowedStep(c work.Call) (*step, error) {
-	lender := b.enclosing.lender
-	if err := lender.Lend(c); err != nil {
+	outer := b.enclosing.outer
+	if err := outer.PrepareShared(c); err != nil {
 		return nil, err
 	}
-	s := &step{used: lender.Describe().Used, budget: borrowedBudget, onTrial: true, borrowed: true}
-	d, isDirect := lender.step.Peek().way.(*direct)
+	s := &step{used: outer.Describe().Used, budget: borrowedBudget, onTrial: true, borrowed: true}
+	d, isDirect := outer.step.Peek().way.(*direct)
 	switch pins := b.enclosing.pins(); {
 	case s.used != Exact && s.used != Chain:
 		return nil, nil
@@ -104,15 +104,15 @@ func (b *Block) borrowedStep(c work.Call) (*step, error) {
 	return s, nil
 }
 
-// pins returns the lender's other vertices to which the block has an edge. Once those are held at
+// pins returns the outer block's other vertices to which the block has an edge. Once those are held at
 // zero, the rest has no bearing on the block.
 func (l *enclosing) pins() (pins []int32) {
-	inside := make([]bool, l.lender.N)
+	inside := make([]bool, l.outer.N)
 	for _, v := range l.places {
 		inside[v] = true
 	}
 	for _, u := range l.places {
-		heads, _ := l.lender.Out.Row(int(u))
+		heads, _ := l.outer.Out.Row(int(u))
 		for _, v := range heads {
 			if !inside[v] {
 				pins = append(pins, v)
@@ -123,9 +123,9 @@ func (l *enclosing) pins() (pins []int32) {
 	return slices.Compact(pins)
 }
 
-// spread returns x on the lender's vertices, in scratch.
+// spread returns x on the outer block's vertices, in scratch.
 func (l *enclosing) spread(c work.Call, x []float64) []float64 {
-	whole, width := c.Take(l.lender.N), c.Width()
+	whole, width := c.Take(l.outer.N), c.Width()
 	clear(whole)
 	for i, v := range l.places {
 		if width == 1 {
@@ -149,9 +149,9 @@ func (l *enclosing) gather(c work.Call, x, whole []float64) {
 	}
 }
 
-// padded returns the block on the lender's vertices, of which the others only leak.
+// padded returns the block on the outer block's vertices, of which the others only leak.
 func (b *Block) padded() *lap.Laplacian {
-	n, places := b.enclosing.lender.N, b.enclosing.places
+	n, places := b.enclosing.outer.N, b.enclosing.places
 	out, leak := adj.Of(mem.Make[int](n+1), mem.Make[int32](b.Edges()), b.Out.Value), mem.Make[float64](n)
 	vec.Fill(leak, vec.Largest(b.Degree))
 	for k, v := range b.Out.Index {
