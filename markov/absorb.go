@@ -7,7 +7,6 @@ import (
 
 	"github.com/dilap/dilap/csr"
 	"github.com/dilap/dilap/internal/base/mem"
-	"github.com/dilap/dilap/solve"
 )
 
 // Absorption returns the probability of ending in each closed class: probability[k][v] is for the
@@ -39,8 +38,7 @@ func (k *Walk) Absorption(ctx context.Context, req Request) (probability [][]flo
 // Absorber gives absorption probabilities from one set-up, by class or by start, in memory that
 // does not grow with the number of classes. It is safe for concurrent use.
 type Absorber struct {
-	walk    *walk
-	stats   solve.Stats
+	view
 	classes *Classes
 	race    *race
 }
@@ -59,7 +57,7 @@ func (a *Absorber) Classes() *Classes { return a.classes }
 // Into returns, for each of some distinct closed classes, the probability of ending there from
 // each vertex.
 func (a *Absorber) Into(ctx context.Context, classes []int) ([][]float64, error) {
-	return askAgain(ctx, a.walk, a.stats, func(c *call) ([][]float64, error) { return a.intoListed(c, classes) })
+	return askView(ctx, a.view, func(c *call) ([][]float64, error) { return a.intoListed(c, classes) })
 }
 
 // AbsorptionInto is [Absorber.Into] on the prepared walk, whose classes [Walk.Classes] gives.
@@ -76,7 +74,7 @@ func (k *Walk) AbsorptionInto(ctx context.Context, classes []int, req Request) (
 // From returns the probability of ending in each class from a distribution of starts. It is indexed
 // by class, and 0 for those that are not closed. It takes one solve, however many classes there are.
 func (a *Absorber) From(ctx context.Context, start []float64) ([]float64, error) {
-	return askAgain(ctx, a.walk, a.stats, func(c *call) ([]float64, error) { return a.race.shares(c, start, a.classes.Len()) })
+	return askView(ctx, a.view, func(c *call) ([]float64, error) { return a.race.shares(c, start, a.classes.Len()) })
 }
 
 // AbsorptionFrom is [Absorber.From] on the prepared walk.
@@ -113,7 +111,7 @@ func (c *call) newAbsorber() (*Absorber, error) {
 		return nil, err
 	}
 	r, err := c.absorbing()
-	return &Absorber{c.walk, c.report.Stats, classes, r}, err
+	return &Absorber{c.view(), classes, r}, err
 }
 
 // absorbing returns the race whose outcomes are the closed classes. It ends as soon as only one can

@@ -40,7 +40,7 @@ type call struct {
 
 // ask prepares the walk on w and answers a question about it.
 func ask[T any](ctx context.Context, w *csr.Matrix, opts Options, question func(*call) (T, error)) (T, error) {
-	return askAgain(ctx, nil, solve.Stats{}, func(c *call) (none T, err error) {
+	return answer(ctx, nil, opts, func(c *call) (none T, err error) {
 		if c.walk, err = newWalk(ctx, w, opts); err != nil {
 			return none, err
 		}
@@ -49,15 +49,12 @@ func ask[T any](ctx context.Context, w *csr.Matrix, opts Options, question func(
 	})
 }
 
-// askAgain answers a question about a walk. stats describes the part of its set-up that is not kept.
-func askAgain[T any](ctx context.Context, k *walk, stats solve.Stats, question func(*call) (T, error)) (none T, err error) {
+// answer answers a question about a walk, and reports on it.
+func answer[T any](ctx context.Context, k *walk, opts Options, question func(*call) (T, error)) (none T, err error) {
 	if err := ctx.Err(); err != nil {
 		return none, err
 	}
-	began, c := time.Now(), &call{walk: k, ctx: ctx, report: Report{Stats: stats}}
-	if k != nil {
-		c.opts = k.opts
-	}
+	began, c := time.Now(), &call{walk: k, opts: opts, ctx: ctx}
 	result, err := question(c)
 	if err != nil {
 		return none, err

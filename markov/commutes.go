@@ -37,10 +37,8 @@ func (k *Walk) Commutes(ctx context.Context, pairs [][2]int, req Request) ([]Com
 	return serve(ctx, k, req, about(commuted, own(&pairs)), func(c *call) ([]Commute, error) {
 		links, answers := make([]link, len(pairs)), make([]Commute, len(pairs))
 		for k, p := range pairs {
-			for _, v := range p {
-				if err := c.checkVertex(pairName, v); err != nil {
-					return nil, err
-				}
+			if err := c.checkPair(p[0], p[1]); err != nil {
+				return nil, err
 			}
 			if p[0] == p[1] {
 				return nil, &VertexError{pairName, p[0], "is both its ends"}

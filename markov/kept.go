@@ -162,10 +162,8 @@ func (c *call) effort() effort {
 
 // made is a set-up, with what each question that uses it inherits.
 type made[V any] struct {
-	value      V
-	short      *solve.ConvergenceError
-	stats      solve.Stats
-	errorBound float64
+	value V
+	setUp
 }
 
 type cache[V any] = recent[effort, made[V]]
@@ -186,15 +184,11 @@ func keep[V any](c *call, where func(*kept) *cache[V], e effort, build func(*cal
 		for _, s := range part.solvers {
 			c.use(s)
 		}
-		return &made[V]{value, part.short, part.report.Stats, part.report.ErrorBound}, err
+		return &made[V]{value, part.setUp()}, err
 	})
 	if err != nil {
 		return none, err
 	}
-	if c.short == nil {
-		c.short = m.short
-	}
-	c.built(m.stats)
-	c.report.ErrorBound = max(c.report.ErrorBound, m.errorBound)
+	c.inherit(m.setUp)
 	return m.value, nil
 }

@@ -10,7 +10,6 @@ import (
 	"github.com/dilap/dilap/csr"
 	"github.com/dilap/dilap/internal/base/mem"
 	"github.com/dilap/dilap/internal/base/vec"
-	"github.com/dilap/dilap/solve"
 )
 
 // PageRank returns the stationary distribution of the walk that follows an edge with probability
@@ -71,10 +70,7 @@ func NetworkPageRank(g graph.Directed, damp, tol float64) (map[int64]float64, er
 
 // Ranker gives [PageRank] for many personalisations from one set-up. It is safe for concurrent use.
 type Ranker struct {
-	walk    *walk
-	stats   solve.Stats
-	short   *solve.ConvergenceError // of the set-up, which every answer inherits
-	bound   float64                 // and its error bound
+	view
 	damping float64
 	solver  pageRankSolver // nil if the damping is too small to matter
 	// afterDangling is the rank for Options.Dangling as the personalisation, or nil.
@@ -117,10 +113,7 @@ func (r *Ranker) Rank(ctx context.Context, personalization []float64) ([]float64
 
 // RankMany is Rank for several personalisations, and faster than one call for each.
 func (r *Ranker) RankMany(ctx context.Context, personalizations [][]float64) ([][]float64, error) {
-	return askAgain(ctx, r.walk, r.stats, func(c *call) ([][]float64, error) {
-		c.short, c.report.ErrorBound = r.short, r.bound
-		return r.rankMany(c, personalizations)
-	})
+	return askView(ctx, r.view, func(c *call) ([][]float64, error) { return r.rankMany(c, personalizations) })
 }
 
 func (r *Ranker) rankMany(c *call, personalizations [][]float64) (ps [][]float64, err error) {
@@ -183,7 +176,7 @@ func (c *call) newRanker(damping float64) (r *Ranker, err error) {
 			return nil, err
 		}
 	}
-	r = &Ranker{walk: c.walk, damping: damping}
+	r = &Ranker{view: c.view(), damping: damping}
 	switch {
 	case damping < negligible || c.n == 0:
 		return r, nil
@@ -202,7 +195,7 @@ func (c *call) newRanker(damping float64) (r *Ranker, err error) {
 		}
 		r.afterDangling = circuits[0].rank
 	}
-	r.stats, r.short, r.bound = c.report.Stats, c.short, c.report.ErrorBound
+	r.view = c.view()
 	return r, nil
 }
 

@@ -5,7 +5,6 @@ import (
 	"math"
 
 	"github.com/dilap/dilap/csr"
-	"github.com/dilap/dilap/solve"
 )
 
 // Pairs gives escape probabilities and commute times between any two vertices from one set-up. It
@@ -14,9 +13,7 @@ import (
 // A pair takes one or two ordinary solves, whose residuals bound the error of its answer. Where that
 // bound misses the tolerance, as it does across a barrier, the pair gets a set-up of its own.
 type Pairs struct {
-	walk    *walk
-	stats   solve.Stats
-	short   *solve.ConvergenceError // of the set-up, which every answer inherits
+	view
 	classes *Classes
 	logNull []float64 // the stationary distribution of each closed class, over hold
 	region  *region   // all but the busiest vertex of each closed class
@@ -31,7 +28,7 @@ func NewPairs(ctx context.Context, w *csr.Matrix, opts Options) (*Pairs, error) 
 }
 
 func (c *call) newPairs() (p *Pairs, err error) {
-	p, c.eager = &Pairs{walk: c.walk}, true
+	p, c.eager = new(Pairs), true
 	if p.classes, err = classify(c.ctx, &c.out); err != nil {
 		return nil, err
 	}
@@ -52,15 +49,15 @@ func (c *call) newPairs() (p *Pairs, err error) {
 		root[busiest] = true
 	}
 	p.region, err = c.newRegion(func(v int) bool { return !root[v] })
-	p.stats, p.short = c.report.Stats, c.short
+	p.view = c.view()
 	return p, err
 }
 
 // Escape returns the probability that the walk from u reaches another vertex v before it is back at
 // u. In discrete time, a step along a self-loop at u is a return.
 func (p *Pairs) Escape(ctx context.Context, u, v int) (float64, error) {
-	return askAgain(ctx, p.walk, p.stats, func(c *call) (float64, error) {
-		if err := p.begin(c, u, v); err != nil {
+	return askView(ctx, p.view, func(c *call) (float64, error) {
+		if err := c.checkPair(u, v); err != nil {
 			return 0, err
 		}
 		if u == v {
@@ -81,8 +78,8 @@ func (p *Pairs) Escape(ctx context.Context, u, v int) (float64, error) {
 // Commute returns the expected number of steps, or time, to go from u to v and back. It is 0 if they
 // are the same vertex, and otherwise +Inf unless they share a closed class.
 func (p *Pairs) Commute(ctx context.Context, u, v int) (float64, error) {
-	return askAgain(ctx, p.walk, p.stats, func(c *call) (float64, error) {
-		if err := p.begin(c, u, v); err != nil || u == v {
+	return askView(ctx, p.view, func(c *call) (float64, error) {
+		if err := c.checkPair(u, v); err != nil || u == v {
 			return 0, err
 		}
 		if !p.commutes(u, v) {
@@ -110,12 +107,11 @@ func (p *Pairs) commuteTime(u int, occupation float64) float64 {
 
 const pairName = "the pair"
 
-func (p *Pairs) begin(c *call, u, v int) error {
-	c.short = p.short
-	if err := c.checkVertex(pairName, u); err != nil {
+func (k *walk) checkPair(u, v int) error {
+	if err := k.checkVertex(pairName, u); err != nil {
 		return err
 	}
-	return c.checkVertex(pairName, v)
+	return k.checkVertex(pairName, v)
 }
 
 // before marks the vertices at which the walk from u can be before it reaches v.

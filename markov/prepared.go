@@ -181,8 +181,8 @@ func (k *Walk) Pairs(ctx context.Context, req Request) (*Pairs, error) {
 		if err != nil {
 			return nil, err
 		}
-		p, view := *shared, *shared.walk
-		p.walk, view.opts = &view, c.opts
+		p, state := *shared, *shared.walk
+		p.walk, state.opts = &state, c.opts
 		return &p, nil
 	})
 }

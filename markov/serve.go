@@ -3,8 +3,6 @@ package markov
 import (
 	"context"
 	"slices"
-
-	"github.com/dilap/dilap/solve"
 )
 
 // kind tells the resumer which questions need the same set-up.
@@ -83,12 +81,4 @@ func serve[T any](ctx context.Context, k *Walk, req Request, t topic, question f
 		return func(ctx context.Context) { retry(ctx, current) }
 	})
 	return result, err
-}
-
-// answer is askAgain under the given options.
-func answer[T any](ctx context.Context, state *walk, opts Options, question func(*call) (T, error)) (T, error) {
-	return askAgain(ctx, state, solve.Stats{}, func(c *call) (T, error) {
-		c.opts = opts
-		return question(c)
-	})
 }

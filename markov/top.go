@@ -49,7 +49,7 @@ func (k *Walk) TopRanksMany(ctx context.Context, damping float64, seeds [][]Weig
 			c.space.Release(0)
 			ps := make([][]float64, len(group))
 			for i, some := range group {
-				ps[i] = c.sow(some)
+				ps[i] = c.seeded(some)
 			}
 			ranks, err := r.rank(c, ps)
 			if err != nil {
@@ -78,8 +78,8 @@ func (k *walk) checkSeeds(name string, seeds []Weighted) error {
 	return nil
 }
 
-// sow returns the distribution that some seeds give.
-func (c *call) sow(seeds []Weighted) []float64 {
+// seeded returns the distribution that some seeds give.
+func (c *call) seeded(seeds []Weighted) []float64 {
 	p, top := c.zeros(), 0.0
 	for _, s := range seeds {
 		top = max(top, s.Weight)
