@@ -37,10 +37,8 @@ func (k *Walk) Commutes(ctx context.Context, pairs [][2]int, req Request) ([]Com
 	return serve(ctx, k, req, about(commuted, own(&pairs)), func(c *call) ([]Commute, error) {
 		links, answers := make([]link, len(pairs)), make([]Commute, len(pairs))
 		for k, p := range pairs {
-			for _, v := range p {
-				if err := c.checkVertex(pairName, v); err != nil {
-					return nil, err
-				}
+			if err := c.checkPair(p[0], p[1]); err != nil {
+				return nil, err
 			}
 			if p[0] == p[1] {
 				return nil, &VertexError{pairName, p[0], "is both its ends"}
@@ -122,6 +120,7 @@ func (q *commuting) shortcut(links []link) (rest []link, err error) {
 			if err := q.record(l.place, leg{weight: wide.Of(1, 0).Over(wide.Of(occupations[i], 0))}, time); err != nil {
 				return nil, err
 			}
+			q.prove(math.Inf(1)) // it is a difference, and rests on a null vector that may have no proof
 			answered++
 		}
 		tried = tried[len(batch):]

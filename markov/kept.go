@@ -11,6 +11,7 @@ import (
 	"github.com/dilap/dilap/internal/base/adj"
 	"github.com/dilap/dilap/internal/base/work"
 	"github.com/dilap/dilap/internal/generator"
+	"github.com/dilap/dilap/internal/plan"
 	"github.com/dilap/dilap/solve"
 )
 
@@ -19,9 +20,11 @@ type kept struct {
 	source    *csr.Matrix
 	reversed  work.Lazy[adj.Lists]
 	absorbing work.Lazy[race]
-	whole     work.Lazy[lender]
+	whole     work.Lazy[sharedSolver]
 	earlier   atomic.Pointer[solve.Solver] // the whole solver of earlier weights, until whole is made
 	spaces    work.Pool
+	// nulls are the blocks of the latest stationary distributions, which may be those of earlier weights.
+	nulls atomic.Pointer[nullBlocks]
 
 	regions    recent[[]int32, region]
 	chains     recent[subchain, generator.Chain]
@@ -31,8 +34,14 @@ type kept struct {
 	pairs      cache[*Pairs]
 }
 
-// lender holds the solver of the whole graph, from which regions borrow, or nil if it cannot be made.
-type lender struct{ solver *solve.Solver }
+// nullBlocks has the scaling and the hierarchy, or else the ordering, of each large closed class.
+type nullBlocks map[classKey]*plan.Block
+
+// classKey tells a class well enough to choose a start.
+type classKey struct{ lowest, size int }
+
+// sharedSolver holds the solver of the whole graph, whose set-up regions reuse, or nil if it cannot be made.
+type sharedSolver struct{ solver *solve.Solver }
 
 func newKeptWalk(ctx context.Context, w *csr.Matrix, opts Options) (*walk, error) {
 	k, err := newWalk(ctx, w, opts)
@@ -44,6 +53,7 @@ func newKeptWalk(ctx context.Context, w *csr.Matrix, opts Options) (*walk, error
 }
 
 func (k *kept) inherit(old *kept) {
+	k.nulls.Store(old.nulls.Load())
 	k.earlier.Store(old.earlier.Load())
 	if whole := old.whole.Peek(); whole != nil {
 		k.earlier.Store(whole.solver)
@@ -52,7 +62,7 @@ func (k *kept) inherit(old *kept) {
 
 // wholeSolver returns nil where the whole graph is too large or too hard, since a region may not be.
 func (c *call) wholeSolver() (*solve.Solver, error) {
-	whole, err := c.kept.whole.Get(c.ctx, func() (*lender, error) {
+	whole, err := c.kept.whole.Get(c.ctx, func() (*sharedSolver, error) {
 		s, err := c.updated(c.kept.earlier.Load())
 		if s == nil || err != nil {
 			opts := c.solverOptions()
@@ -62,7 +72,7 @@ func (c *call) wholeSolver() (*solve.Solver, error) {
 			}
 		}
 		c.kept.earlier.Store(nil)
-		return &lender{s}, nil
+		return &sharedSolver{s}, nil
 	})
 	if err != nil {
 		return nil, err
@@ -71,7 +81,7 @@ func (c *call) wholeSolver() (*solve.Solver, error) {
 }
 
 // updated takes a solver of earlier weights, if there is one that fits, to this walk's. It updates a
-// copy, since questions under way still borrow from the original.
+// copy, since questions under way still use the original.
 func (c *call) updated(earlier *solve.Solver) (*solve.Solver, error) {
 	if earlier == nil || earlier.Len() != c.n {
 		return nil, nil
@@ -152,10 +162,8 @@ func (c *call) effort() effort {
 
 // made is a set-up, with what each question that uses it inherits.
 type made[V any] struct {
-	value      V
-	short      *solve.ConvergenceError
-	stats      solve.Stats
-	errorBound float64
+	value V
+	setUp
 }
 
 type cache[V any] = recent[effort, made[V]]
@@ -176,15 +184,11 @@ func keep[V any](c *call, where func(*kept) *cache[V], e effort, build func(*cal
 		for _, s := range part.solvers {
 			c.use(s)
 		}
-		return &made[V]{value, part.short, part.report.Stats, part.report.ErrorBound}, err
+		return &made[V]{value, part.setUp()}, err
 	})
 	if err != nil {
 		return none, err
 	}
-	if c.short == nil {
-		c.short = m.short
-	}
-	c.built(m.stats)
-	c.report.ErrorBound = max(c.report.ErrorBound, m.errorBound)
+	c.inherit(m.setUp)
 	return m.value, nil
 }

@@ -13,6 +13,7 @@ import (
 
 	"github.com/dilap/dilap/elim"
 	"github.com/dilap/dilap/internal/base/lap"
+	"github.com/dilap/dilap/internal/base/ledger"
 	"github.com/dilap/dilap/internal/base/mem"
 	"github.com/dilap/dilap/internal/base/vec"
 	"github.com/dilap/dilap/internal/base/wide"
@@ -44,7 +45,7 @@ type Settings struct {
 	Paper     elim.PaperOptions
 	// Lazy leaves the choice of a way, and its set-up, to the first solve.
 	Lazy   bool
-	Ledger *work.Ledger
+	Ledger *ledger.Ledger
 	Counts *Counts
 }
 
@@ -80,7 +81,7 @@ type step struct {
 	onTrial bool
 	// brief, if it is positive, is a shorter grace that serves a solve in norm.
 	brief int
-	// borrowed says that the way is made of a lender's.
+	// borrowed says that the way is made of the enclosing block's.
 	borrowed bool
 	// last says that no other way follows, however slow this is.
 	last bool
@@ -105,7 +106,7 @@ type Block struct {
 	origin     origin
 	shape      shape      // set with the first step that is its own
 	enclosing  *enclosing // or nil
-	lent       work.Lazy[struct{}]
+	shared     work.Lazy[struct{}]
 	balances   balances
 }
 
@@ -144,7 +145,7 @@ func (e *NullError) Error() string { return "plan: the null vector did not conve
 // New prepares a block. prior is the same component under earlier weights, or nil.
 func New(c work.Call, l *lap.Laplacian, s *Settings, prior *Block) (*Block, error) {
 	b := Open(l, s)
-	if err := b.inherit(c, prior); err != nil {
+	if err := b.Inherit(c, prior); err != nil {
 		return nil, err
 	}
 	if l.Leak == nil && !l.Eulerian() {
@@ -181,9 +182,9 @@ func (b *Block) setNull(null []float64) {
 	}
 }
 
-// inherit takes over a scaling to start from, a chain as it is, and an analysis if the pattern is the same. Trying a cheap
+// Inherit takes over a scaling to start from, a chain as it is, and an analysis if the pattern is the same. Trying a cheap
 // way again costs no more than keeping it.
-func (b *Block) inherit(c work.Call, prior *Block) error {
+func (b *Block) Inherit(c work.Call, prior *Block) error {
 	if prior == nil || prior.step.Peek() == nil || (prior.Leak == nil) != (b.Leak == nil) {
 		return nil
 	}
@@ -212,7 +213,7 @@ func (b *Block) inherit(c work.Call, prior *Block) error {
 		s.tried = old.tried
 		b.step.Set(s)
 		s.core.block.origin = old.core.block.origin
-		return s.core.block.inherit(c, old.core.block)
+		return s.core.block.Inherit(c, old.core.block)
 	}
 	return nil
 }

@@ -49,7 +49,7 @@ func (s *System) dropAbsorption(c work.Call, x, scaling []float64, tolerance flo
 	if b.drop(c, x); b.kept {
 		return nil
 	}
-	return h.dropByGradients(c, x, b.diagonal, tolerance)
+	return h.dropByNormalEquations(c, x, b.diagonal, tolerance)
 }
 
 // dropClass drops the column of a class that nothing feeds.
@@ -75,7 +75,7 @@ func (h *absorption) weigh(c work.Call, x []float64) {
 // iterates reports whether a pass outside the closed classes is only approximate, once they are prepared.
 func (s *System) iterates() bool {
 	for _, b := range s.blocks {
-		if _, iterates := b.Suspect(); iterates && b.Leak != nil {
+		if b.Leak != nil && b.Iterates() {
 			return true
 		}
 	}
