@@ -31,8 +31,9 @@ type Pattern struct {
 	Slices []Slice
 	Index  []int32
 
-	n, hubs int   // the last row may be a hub
-	reach   []int // the last chunk with a neighbour in each chunk or before it, but for the hub
+	runs    []int32 // at k/Height, the first index of the column that begins at k if its indices are consecutive, or −1
+	n, hubs int     // the last row may be a hub
+	reach   []int   // the last chunk with a neighbour in each chunk or before it, but for the hub
 }
 
 // chunk is the most slices in one call of a kernel, since assembly cannot be preempted.
@@ -73,6 +74,18 @@ func (p *Pattern) cut(s *scheduler, first, fronts int32) {
 	}
 }
 
+func (p *Pattern) findRuns(s Slice) {
+	for k := s.Start; k < s.End && s.Mask != 0; k += Height {
+		column, apart := p.Index[k:][:Height], int32(0)
+		for lane, u := range column {
+			apart |= u - column[0] - int32(lane)
+		}
+		if p.runs[k/Height] = column[0]; apart != 0 {
+			p.runs[k/Height] = -1
+		}
+	}
+}
+
 // chunk returns the slices of one. The hub, if there is one, is a last chunk of its own.
 func (p *Pattern) chunk(c int) []Slice {
 	others := len(p.Slices) - p.hubs
@@ -108,4 +121,4 @@ func (p *Pattern) findReach() {
 }
 
 // Bytes returns the memory that the pattern holds.
-func (p *Pattern) Bytes() int64 { return 16*int64(cap(p.Slices)) + 4*int64(len(p.Index)) }
+func (p *Pattern) Bytes() int64 { return 16*int64(cap(p.Slices)) + 4*int64(len(p.Index)+len(p.runs)) }

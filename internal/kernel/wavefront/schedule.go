@@ -14,8 +14,9 @@ import (
 )
 
 const (
-	// No front has rows from two spans of this many, so that the new numbering is as local as the old.
-	span = 1 << 13
+	// No front has rows from two spans, so that the new numbering is as local as the old. Spans grow from the
+	// shortest while their fronts are not wide.
+	shortestSpan, longestSpan, wideFront = 1 << 13, 1 << 17, 96
 	// Rows longer than this are not told apart when a front is sorted by length.
 	sortedLength = 63
 )
@@ -28,8 +29,13 @@ type Schedule struct {
 
 // scheduler is the scratch for one span.
 type scheduler struct {
-	front, length, byLength, given, sorted [span]int32
-	count                                  [span + 2]int32
+	front, length, byLength, given, sorted, count []int32
+}
+
+func (s *scheduler) fit(span int) {
+	for _, each := range []*[]int32{&s.front, &s.length, &s.byLength, &s.given, &s.sorted, &s.count} {
+		*each = mem.Resize(*each, span+2)
+	}
 }
 
 // Lay numbers the rows of a square pattern that has no diagonal, and lays it out. Sweeps will take the rows
@@ -39,13 +45,16 @@ func Lay(ctx context.Context, rows *adj.Lists, order []int32, hub bool) (*Patter
 	n, scratch := rows.Len(), new(scheduler)
 	s, p := Schedule{order, mem.Make[int32](n)}, &Pattern{n: n, hubs: vec.Bit(hub), Slices: make([]Slice, 0, n/Height+Height)}
 	var fronts int32
-	for lo, hi := 0, 0; lo < n && ctx.Err() == nil; lo = hi {
+	for lo, hi, span := 0, 0, shortestSpan; lo < n && ctx.Err() == nil; lo = hi {
 		hi = max(lo+1, min(n-p.hubs, lo+span))
 		vertices := order[lo:hi]
+		scratch.fit(hi - lo)
 		count := scratch.findFronts(rows, vertices, s.Position, fronts)
 		scratch.sort(vertices, count)
 		p.cut(scratch, int32(lo), count)
-		fronts += count
+		if fronts += count; span < wideFront*int(count) {
+			span = min(2*span, longestSpan)
+		}
 	}
 	if ctx.Err() != nil {
 		return nil, s, ctx.Err()
@@ -53,7 +62,7 @@ func Lay(ctx context.Context, rows *adj.Lists, order []int32, hub bool) (*Patter
 	for position, v := range s.Vertex {
 		s.Position[v] = int32(position)
 	}
-	p.Index = mem.Make[int32](p.entries())
+	p.Index, p.runs = mem.Make[int32](p.entries()), mem.Make[int32](p.entries()/Height)
 	for i, slice := range p.Slices {
 		if i%chunk == 0 && ctx.Err() != nil {
 			return nil, s, ctx.Err()
@@ -67,6 +76,7 @@ func Lay(ctx context.Context, rows *adj.Lists, order []int32, hub bool) (*Patter
 				p.Index[k] = row
 			}
 		}
+		p.findRuns(slice)
 	}
 	p.findReach()
 	return p, s, ctx.Err()

@@ -119,7 +119,7 @@ func (m Matrix[T]) checked(f form[T]) form[T] {
 type pass struct {
 	slice                  *Slice
 	count, step            int // the step is in bytes
-	index                  *int32
+	index, runs            *int32
 	value, dst, x, b       unsafe.Pointer
 	own, sign, least, most float64
 }
@@ -138,7 +138,7 @@ func (m Matrix[T]) run(f *form[T], c int, d Direction) {
 		return
 	}
 	p := pass{
-		&slices[first], len(slices), int(d) * int(unsafe.Sizeof(Slice{})), unsafe.SliceData(m.Index),
+		&slices[first], len(slices), int(d) * int(unsafe.Sizeof(Slice{})), unsafe.SliceData(m.Index), unsafe.SliceData(m.runs),
 		address(m.Value), address(f.dst), address(f.x), address(f.b), f.own, f.sign, f.Least, f.Most,
 	}
 	p.run(set, unsafe.Sizeof(T(0)) == 4)

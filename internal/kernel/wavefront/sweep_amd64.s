@@ -1,8 +1,8 @@
 //go:build !noasm && !purego && !safe
 
-// One pass over some slices. Each kernel defines ZERO, START, COLUMN and STORE for a slice of eight rows,
+// One pass over some slices. Each kernel defines ZERO, START, RUN, COLUMN and STORE for a slice of eight rows,
 // and SIZE, BEGIN, ENTRY and CLOSE for a single row, and then runs PASS.
-// Entries of x are loaded one by one, which beats the gather instructions.
+// Unless a column is a run, entries of x are loaded one by one, which beats the gather instructions.
 
 #include "go_asm.h"
 #include "textflag.h"
@@ -13,8 +13,8 @@
 #define VALUE  R11
 #define DST    R12
 #define B      R13
-#define AHEAD  R14 // the entries by which the streams are fetched early, in the direction of the pass
-#define STEP   R15
+#define AHEAD  R14 // the entries by which the streams are fetched early, 32 times the step between slices
+#define RUNS   R15
 #define X      DI
 #define K      CX
 #define END    SI
@@ -30,15 +30,13 @@
 	VMULPD sign, sums, sums; VFMADD231PD at(X)(ROW*8), own, sums; \
 	VMAXPD sums, least, sums; VMINPD sums, most, sums; VMOVUPD sums, at(DST)(ROW*8)
 
-#define FETCH LEAQ (K)(AHEAD*1), AX; PREFETCHT0 (VALUE)(AX*SIZE); PREFETCHT0 (INDEX)(AX*4)
-
 // PASS loops over the slices, and over the columns of each. Registers 12 to 15 have the form. Its
 // bounds are the operand of each comparison that a NaN replaces.
 #define PASS \
-	MOVQ pass_slice(AX), SLICE; MOVQ pass_count(AX), COUNT; MOVQ pass_step(AX), STEP; \
+	MOVQ pass_slice(AX), SLICE; MOVQ pass_count(AX), COUNT; MOVQ pass_runs(AX), RUNS; \
 	MOVQ pass_index(AX), INDEX; MOVQ pass_value(AX), VALUE; \
 	MOVQ pass_dst(AX), DST; MOVQ pass_x(AX), X; MOVQ pass_b(AX), B; \
-	MOVQ STEP, AHEAD; SHLQ $5, AHEAD; \
+	MOVQ pass_step(AX), AHEAD; SHLQ $5, AHEAD; \
 slice: \
 	MOVL Slice_Row(SLICE), ROW; MOVL Slice_Start(SLICE), K; MOVL Slice_End(SLICE), END; \
 	ZERO; \
@@ -47,11 +45,15 @@ slice: \
 columns: \
 	CMPQ K, END; JEQ store; \
 column: \
-	FETCH; COLUMN; ADDQ $8, K; CMPQ K, END; JNE column; \
+	LEAQ (K)(AHEAD*1), BX; PREFETCHT0 (VALUE)(BX*SIZE); \
+	MOVQ K, AX; SHRQ $3, AX; MOVLQSX (RUNS)(AX*4), AX; TESTQ AX, AX; JMI scattered; \
+	RUN; ADDQ $8, K; CMPQ K, END; JNE column; JMP store; \
+scattered: \
+	PREFETCHT0 (INDEX)(BX*4); COLUMN; ADDQ $8, K; CMPQ K, END; JNE column; \
 store: \
 	STORE; \
 next: \
-	ADDQ STEP, SLICE; DECQ COUNT; JNE slice; \
+	MOVQ AHEAD, AX; SARQ $5, AX; ADDQ AX, SLICE; DECQ COUNT; JNE slice; \
 	VZEROUPPER; RET; \
 single: \
 	TESTQ B, B; JEQ entries; BEGIN; \
@@ -71,6 +73,9 @@ done: \
 
 #define ZERO  VXORPD Y0, Y0, Y0; VXORPD Y1, Y1, Y1
 #define START VMOVUPD (B)(ROW*8), Y0; VMOVUPD 32(B)(ROW*8), Y1
+#define RUN \
+	VMOVUPD (X)(AX*8), Y2; VFMADD231PD (VALUE)(K*8), Y2, Y0; \
+	VMOVUPD 32(X)(AX*8), Y3; VFMADD231PD 32(VALUE)(K*8), Y3, Y1
 #define COLUMN \
 	FOUR(0, X2, Y2); VFMADD231PD (VALUE)(K*8), Y2, Y0; \
 	FOUR(16, X3, Y3); VFMADD231PD 32(VALUE)(K*8), Y3, Y1
@@ -87,12 +92,14 @@ TEXT ·passAVX2(SB), NOSPLIT, $0-8
 
 #undef ZERO
 #undef START
+#undef RUN
 #undef COLUMN
 #undef STORE
 
 // Clearing a 256-bit register clears the whole of it.
 #define ZERO   VXORPD Y0, Y0, Y0
 #define START  VMOVUPD (B)(ROW*8), Z0
+#define RUN    VMOVUPD (X)(AX*8), Z2; VFMADD231PD (VALUE)(K*8), Z2, Z0
 #define COLUMN FOUR(0, X2, Y2); FOUR(16, X3, Y3); VINSERTF64X4 $1, Y3, Z2, Z2; VFMADD231PD (VALUE)(K*8), Z2, Z0
 #define STORE  FINISH(0, Z0, Z12, Z13, Z14, Z15)
 
@@ -106,6 +113,7 @@ TEXT ·passAVX512(SB), NOSPLIT, $0-8
 	PASS
 
 #undef START
+#undef RUN
 #undef COLUMN
 #undef STORE
 #undef SIZE
@@ -119,6 +127,7 @@ TEXT ·passAVX512(SB), NOSPLIT, $0-8
 	MOVQ (at+8)(INDEX)(K*4), AX; MOVL AX, BX; SHRQ $32, AX; VINSERTPS $0x20, (X)(BX*4), x, x; VINSERTPS $0x30, (X)(AX*4), x, x
 
 #define START  VMOVUPS (B)(ROW*4), Y0
+#define RUN    VMOVUPS (X)(AX*4), Y2; VFMADD231PS (VALUE)(K*4), Y2, Y0
 #define COLUMN QUAD(0, X2); QUAD(16, X3); VINSERTF128 $1, X3, Y2, Y2; VFMADD231PS (VALUE)(K*4), Y2, Y0
 #define STORE \
 	VMULPS Y13, Y0, Y0; VFMADD231PS (X)(ROW*4), Y12, Y0; \

@@ -17,6 +17,7 @@ import (
 )
 
 // randomRows has empty rows, hubs, and neighbours within a reach, which sets the width of the fronts.
+// Its later half is a mesh, whose columns are runs.
 func randomRows(r *rand.Rand, n, reach int) *adj.Lists {
 	g := &adj.Lists{Start: []int{0}}
 	for v := range n {
@@ -24,8 +25,16 @@ func randomRows(r *rand.Rand, n, reach int) *adj.Lists {
 		if r.IntN(200) == 0 {
 			length = 300
 		}
-		for range length {
-			if u := v + r.IntN(2*reach+1) - reach; u != v && u >= 0 && u < n {
+		mesh := v > n/2 && length < 300
+		if mesh {
+			length = 4
+		}
+		for k := range length {
+			step := r.IntN(2*reach+1) - reach
+			if mesh {
+				step = (k%2*2 - 1) * (reach/2 + k)
+			}
+			if u := v + step; u != v && u >= 0 && u < n {
 				g.Index, g.Value = append(g.Index, int32(u)), append(g.Value, r.Float64()/float64(length))
 			}
 		}

@@ -8,7 +8,7 @@ import (
 
 const (
 	// A round is this many sweeps forward and as many back, on the finest level and on the others.
-	fineSweeps, coarseSweeps = 4, 2
+	fineSweeps, coarseSweeps = 6, 2
 	// Sweeps cost little beside the rest. So there are several rounds after each of a few folds before the
 	// first cycle, and in a cycle after a slow one.
 	firstFolds, firstRounds, slowRounds = 2, 3, 2

@@ -59,6 +59,11 @@ func New(c work.Call, g *flow.Graph) (*Hierarchy, error) {
 	if err != nil {
 		return nil, err
 	}
+	if wellNumbered(g) {
+		for v := range order {
+			order[v] = int32(v)
+		}
+	}
 	if g.Open {
 		outside := int32(g.Len() - 1)
 		order = append(slices.DeleteFunc(order, func(v int32) bool { return v == outside }), outside)

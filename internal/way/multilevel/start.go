@@ -7,6 +7,7 @@ import (
 	"github.com/dilap/dilap/internal/base/flow"
 	"github.com/dilap/dilap/internal/base/mem"
 	"github.com/dilap/dilap/internal/base/rng"
+	"github.com/dilap/dilap/internal/base/vec"
 	"github.com/dilap/dilap/internal/base/wide"
 )
 
@@ -128,4 +129,20 @@ func (d *descent) touch(out *flow.Rates, vertices []int32) (sum int) {
 		}
 	}
 	return sum
+}
+
+// wellNumbered reports whether the edges of a sample of the vertices stay near them. A caller's numbering
+// of that kind is more regular than the descent's, which makes for fewer coarse edges and for runs.
+func wellNumbered(g *flow.Graph) bool {
+	const samples, farShare = 1021, 0.1
+	n, stretch, edges := g.Len()-vec.Bit(g.Open), 0.0, 0.0
+	for u := 0; u < n; u += n/samples + 1 {
+		heads := g.Out.Heads(u)
+		for _, v := range heads[:min(len(heads), samples)] {
+			if int(v) < n {
+				stretch, edges = stretch+math.Abs(float64(int(v)-u)), edges+1
+			}
+		}
+	}
+	return stretch <= farShare*edges*float64(n)
 }
