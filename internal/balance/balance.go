@@ -66,7 +66,6 @@ func (b *Balance) Keep(hierarchy bool) {
 
 const (
 	// The cycles end if the move has not halved in this many, or in three where rounding may explain it.
-	// Before that, the aggregates are made smaller twice.
 	cyclePatience = 60
 	roundingMove  = 1e-13
 )
@@ -91,8 +90,6 @@ func (b *Balance) cycleWhile(c work.Call, wanted func() bool) {
 		b.Cycle(c)
 		if idle++; b.Move < least/2 {
 			least, idle = b.Move, 0
-		} else if idle%(cyclePatience/3) == 0 {
-			b.Refine()
 		}
 	}
 	b.Get(b.X)

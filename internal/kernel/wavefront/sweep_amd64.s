@@ -45,11 +45,11 @@ slice: \
 columns: \
 	CMPQ K, END; JEQ store; \
 column: \
-	LEAQ (K)(AHEAD*1), BX; PREFETCHT0 (VALUE)(BX*SIZE); \
+	LEAQ (K)(AHEAD*1), BX; PREFETCHT0 (VALUE)(BX*SIZE); PREFETCHT0 (INDEX)(BX*4); \
 	MOVQ K, AX; SHRQ $3, AX; MOVLQSX (RUNS)(AX*4), AX; TESTQ AX, AX; JMI scattered; \
 	RUN; ADDQ $8, K; CMPQ K, END; JNE column; JMP store; \
 scattered: \
-	PREFETCHT0 (INDEX)(BX*4); COLUMN; ADDQ $8, K; CMPQ K, END; JNE column; \
+	COLUMN; ADDQ $8, K; CMPQ K, END; JNE column; \
 store: \
 	STORE; \
 next: \

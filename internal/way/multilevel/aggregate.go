@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/dilap/dilap/internal/base/mem"
+	"github.com/dilap/dilap/internal/base/vec"
 	"github.com/dilap/dilap/internal/base/wide"
 	"github.com/dilap/dilap/internal/kernel/wavefront"
 )
@@ -119,37 +120,30 @@ func (l *level) sumWide() {
 }
 
 // A factor that is constant on each aggregate corrects a smooth error by about half. So it is raised to the
-// power 1 + overCorrection, as far as it is near 1.
+// power 1 + overCorrection. The weight of a well needs none, and level upon level that would make it swing,
+// so it is only done where a second visit to the next level makes up for the first.
 const overCorrection = 0.5
 
 // prolong makes the factor that the next level has found for each aggregate the change of its members.
 // Factors that float32 does not hold are applied at once, and it returns the move that they make.
 func (l *level) prolong(c call) (move float64) {
-	factors, span := l.coarse.x, ratios{least: math.Inf(1)}
+	factors, each, over := l.coarse.x, l.coarse.change, overCorrection*float64(vec.Bit(l.visits() > 1))
 	for g, factor := range factors {
-		y := factor.Within(64)
-		t := overCorrection * (y - 1) / (y + 1)
-		factors[g].M *= (1 + t) / (1 - t)
-		if y < span.least {
-			span.least = y
-		}
-		if y > span.most {
-			span.most = y
-		}
+		log := float64(logarithm(factor))
+		factors[g], each[g] = factor.Times(exponential(over*log)), float32((1+over)*log)
 	}
-	if !span.within(farRatio) || !l.balance.within(farRatio) {
+	least, most := extremes(each)
+	span := ratios{math.Exp(least), math.Exp(most)}
+	if l.applied = !span.within(farRatio) || !l.balance.within(farRatio); l.applied {
 		for v, g := range l.group {
 			l.x[v] = wide.Split(l.x[v].M*factors[g].M, l.x[v].E+factors[g].E)
 		}
 		l.foldWithinRange(c)
-		return math.Log(span.most / span.least)
+		return most - least
 	}
-	less, each := 0.0, l.coarse.change
-	if l.near = span.within(nearRatio) && l.balance.within(nearRatio); l.near {
-		less = 1
-	}
+	l.near = span.within(nearRatio) && l.balance.within(nearRatio)
 	for g, factor := range factors {
-		each[g] = float32(factor.Within(64) - less)
+		each[g] = float32(factor.Within(64) - float64(vec.Bit(l.near)))
 	}
 	for v, g := range l.group {
 		l.change[v] = each[g]

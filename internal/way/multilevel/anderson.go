@@ -18,45 +18,56 @@ const (
 	depth = 3
 	// The vectors are taken in pieces of this length, which stay in cache.
 	piece = 1024
-	// largestStep bounds what a combination does to log x.
-	largestStep = 7.0
+	// A combination spreads log x by no more than the larger of safeStep, and this many moves.
+	safeStep, stepPerMove = 7, 3
 )
 
 var blas gonum.Implementation
 
 // anderson is the history of a level's iterate. Index 0 is the latest cycle.
 type anderson struct {
-	change [depth + 1][]float32          // of log x, by each cycle
-	step   [depth + 1][]float32          // of log x, by the combination after it
-	sums   [depth + 1]float64            // of each change
-	gram   [depth + 1][depth + 1]float64 // of the changes less their means, since a common factor is no change
-	known  int                           // the cycles in the history
+	change         [depth + 1][]float32          // of log x, by each cycle
+	step           [depth + 1][]float32          // of log x, by the combination after it
+	sums           [depth + 1]float64            // of each change
+	gram           [depth + 1][depth + 1]float64 // of the changes less their means, since a common factor is no change
+	moves, reaches [depth + 1]float64            // about the spread of each change, and of each step
+	known          int                           // the cycles in the history
 }
 
-// logarithm returns that of y, closely where it is small.
-func logarithm(y float32) float32 {
-	if u := (y - 1) / (y + 1); u*u < 0.1 {
-		return u * (2 + 2.0/3*u*u)
-	}
-	return float32(math.Ln2 * wide.Binary{M: float64(y)}.Log2())
+// logarithm returns that of a, to three digits.
+func logarithm(a wide.Binary) float32 {
+	a = wide.Split(a.M*math.Sqrt2, a.E)
+	u := (a.M - math.Sqrt2) / (a.M + math.Sqrt2)
+	return float32(math.Ln2*float64(a.E) + u*(2+u*u*(2.0/3+0.4*u*u)))
+}
+
+// exponential is its inverse.
+func exponential(t float64) wide.Binary {
+	e := math.Floor(t*math.Log2E + 0.5)
+	t -= e * math.Ln2
+	even := 2 + t*t/6
+	return wide.Binary{M: (even + t) / (even - t), E: int(e)}
 }
 
 // record adds a cycle's change. Near the balance, y − 1 stands for log y.
-func (a *anderson) record(s *smoother) {
-	n := len(s.change)
+func (a *anderson) record(l *level, move float64) {
+	n := len(l.change)
 	change, step := mem.Reuse(a.change[depth], n), mem.Reuse(a.step[depth], n)
 	for i := depth; i > 0; i-- {
 		a.change[i], a.step[i], a.sums[i] = a.change[i-1], a.step[i-1], a.sums[i-1]
+		a.moves[i], a.reaches[i] = a.moves[i-1], a.reaches[i-1]
 		copy(a.gram[i][1:], a.gram[i-1][:])
 	}
-	a.change[0], a.step[0], a.known = change, step, min(a.known+1, depth+1)
+	a.change[0], a.step[0], a.moves[0], a.known = change, step, move, min(a.known+1, depth+1)
 	var sum float64
 	var dots [depth + 1]float64
 	for lo := 0; lo < n; lo += piece {
 		latest := change[lo:min(n, lo+piece)]
-		if copy(latest, s.change[lo:]); !s.near {
+		if copy(latest, l.change[lo:]); !l.near {
 			for v, y := range latest {
-				latest[v] = logarithm(y)
+				if latest[v] = logarithm(wide.Binary{M: float64(y)}); l.applied {
+					latest[v] += l.coarse.change[l.group[lo+v]]
+				}
 			}
 		}
 		sum += float64(blas.Sdot(len(latest), latest, 1, ones[:], 1))
@@ -109,9 +120,24 @@ func (a *anderson) weights() (gamma [depth]float64) {
 	return gamma
 }
 
-// combine applies the latest change to x, and the step from there to the best combination.
-func (a *anderson) combine(x []wide.Binary, s *smoother) {
-	gamma := a.weights()
+// limitedWeights shrinks the weights, if they may take log x much further than a cycle's move.
+func (a *anderson) limitedWeights() [depth]float64 {
+	gamma, reach := a.weights(), 0.0
+	for i, g := range gamma {
+		reach += math.Abs(g) * (a.moves[i] + a.reaches[i+1])
+	}
+	if most := max(safeStep, stepPerMove*a.moves[0]); reach > most {
+		for i := range gamma {
+			gamma[i] *= most / reach
+		}
+	}
+	a.reaches[0] = min(reach, stepPerMove*a.moves[0])
+	return gamma
+}
+
+// combine applies the latest change to the iterate, and the step from there to the best combination.
+func (a *anderson) combine(l *level) {
+	gamma, x := a.limitedWeights(), l.x
 	for lo := 0; lo < len(x); lo += piece {
 		step := a.step[0][lo:min(len(x), lo+piece)]
 		clear(step)
@@ -120,26 +146,18 @@ func (a *anderson) combine(x []wide.Binary, s *smoother) {
 			blas.Saxpy(len(step), float32(-g), a.change[i][lo:], 1, step, 1)
 			blas.Saxpy(len(step), float32(-g), a.step[i+1][lo:], 1, step, 1)
 		}
-		own, change := x[lo:][:len(step)], s.change[lo:][:len(step)]
+		own, change := x[lo:][:len(step)], l.change[lo:][:len(step)]
 		for v, t := range step {
 			y := float64(change[v])
-			if s.near {
+			if l.near {
 				if both := y + float64(t); both*both < 0.25 {
 					own[v].M += own[v].M * both
 					continue
 				}
 				y++
 			}
-			step[v] = max(-float32(largestStep), min(t, float32(largestStep)))
-			own[v] = wide.Split(own[v].M*y*exponential(float64(step[v])), own[v].E)
+			further := exponential(float64(t))
+			own[v] = wide.Split(own[v].M*y*further.M, own[v].E+further.E)
 		}
 	}
-}
-
-// exponential returns that of t, to three digits where it is small.
-func exponential(t float64) float64 {
-	t /= 4
-	root := (2 + t) / (2 - t)
-	root *= root
-	return root * root
 }

@@ -14,14 +14,15 @@ const (
 	firstFolds, firstRounds, slowRounds = 2, 3, 2
 	// A cycle is slow unless its move is under this share of the one before.
 	progress = 0.9
-	// Under linearMove, cycles are near enough to linear for Anderson's acceleration. Under nearMove the
-	// flows have their final shape, and under settledMove only a slow cycle has stale aggregates looked for.
-	linearMove, nearMove, settledMove = 25.0, 1.0, 0.1
+	// Under nearMove the flows have their final shape, and under settledMove only
+	// a slow cycle has stale aggregates looked for.
+	nearMove, settledMove = 1, 0.1
 	// A level's aggregates are chosen again once mostStale of them are stale; fewStale near the balance; and
 	// any after two slow cycles. The coarse levels, which cost less, bear none in those cases or after one.
 	mostStale, fewStale = 0.5, 0.02
-	// The next level is visited twice if it has under this share of the edges, which keeps the work linear.
-	twiceBelow = 0.4
+	// The visits to the next level may together cover coarseWork of a level's edges, which keeps the work
+	// linear. They end once the move of one is enough of a fall from that of the first.
+	coarseWork, mostVisits, enough = 0.8, 4, 0.15
 )
 
 // Smooth sweeps on the finest level. That settles the shape of a first iterate for far less than
@@ -81,8 +82,11 @@ func (h *Hierarchy) cycle(c call, l *level, review bool) (move float64) {
 	if coarse.history.known = 0; h.Move > nearMove && coarse.n > coarsest {
 		coarse.smooth(c, 1, coarseSweeps)
 	}
-	if h.cycle(c, coarse, review); l.visitsTwice() {
-		h.cycle(c, coarse, false)
+	first := h.cycle(c, coarse, review)
+	for visit := 1; visit < l.visits(); visit++ {
+		if h.cycle(c, coarse, false) <= enough*first {
+			break
+		}
 	}
 	move = l.prolong(c)
 	sweeps, rounds := coarseSweeps, 1
@@ -95,21 +99,16 @@ func (h *Hierarchy) cycle(c call, l *level, review bool) (move float64) {
 	for range rounds {
 		l.sweep(c, sweeps)
 	}
-	return l.accelerate(move)
-}
-
-func (l *level) visitsTwice() bool {
-	return l.coarse.n > coarsest && float64(l.coarse.edges) < twiceBelow*float64(l.edges)
-}
-
-// accelerate applies the change of a cycle, which has made some move already, and returns its whole move.
-func (l *level) accelerate(made float64) (move float64) {
-	if move = made + l.move(); made == 0 && move <= linearMove || l.near {
-		l.history.record(&l.smoother)
-		l.history.combine(l.x, &l.smoother)
-	} else {
-		l.multiply()
-		l.history.known = 0
-	}
+	move += l.move()
+	l.history.record(l, move)
+	l.history.combine(l)
 	return move
+}
+
+// visits returns the most that a cycle pays to the next level.
+func (l *level) visits() int {
+	if l.coarse.n <= coarsest {
+		return 1
+	}
+	return min(max(int(coarseWork*float64(l.edges)/float64(l.coarse.edges)), 1), mostVisits)
 }

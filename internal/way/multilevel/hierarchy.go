@@ -111,12 +111,6 @@ func (h *Hierarchy) Set(x []flow.Number) {
 	h.Move, h.top.history.known = math.Inf(1), 0
 }
 
-// Refine drops all aggregates, and makes the next ones smaller. Those are slower, and safer.
-func (h *Hierarchy) Refine() {
-	h.pairer.fewer = min(h.pairer.fewer+1, mostPasses-1)
-	h.top.aggregation = aggregation{}
-}
-
 // Get copies the iterate.
 func (h *Hierarchy) Get(x []flow.Number) {
 	for p, v := range h.Vertex {

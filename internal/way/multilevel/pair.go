@@ -15,7 +15,7 @@ import (
 
 const (
 	// After the passes, up to morePasses follow while over a third of the vertices are left, at half the fair share.
-	mostPasses, morePasses = 3, 5
+	passes, morePasses = 3, 5
 	// A partner must supply fairShare of a group's flow, or less where its vertices have no large supplier,
 	// and a quarter of what the best one does.
 	fairShare = 0.05
@@ -53,7 +53,6 @@ type pairer struct {
 	graph, merged           groups
 	pair, head, next, place []int32
 	merging                 []int32 // the supply that each entry of the level is part of
-	fewer                   int     // passes than the most
 }
 
 // aggregates sets the aggregate of each vertex, on a level that is folded. It returns the suppliers of each
@@ -63,8 +62,7 @@ func (p *pairer) aggregates(ctx context.Context, l *level) adj.Lists {
 	p.fromLevel(l)
 	count := p.match(1)
 	copy(group, p.pair)
-	passes, enough := mostPasses-p.fewer, l.n*(2+p.fewer)/6
-	for pass := 2; count > coarsest/2 && ctx.Err() == nil && (pass <= passes || count > enough && pass <= passes+morePasses); pass++ {
+	for pass := 2; count > coarsest/2 && ctx.Err() == nil && (pass <= passes || count > l.n/3 && pass <= passes+morePasses); pass++ {
 		p.merge(count)
 		strictness := float32(1)
 		if pass > passes {

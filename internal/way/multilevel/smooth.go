@@ -25,6 +25,7 @@ type smoother struct {
 	excess  []float32 // of each inflow over the outflow, less 1
 	balance ratios    // of inflow to outflow
 	change  []float32 // y, or y − 1 if near, which the iterate has yet to be multiplied by
+	applied bool      // the next level's factors are not part of that, and its change has their logarithms
 	near    bool
 }
 
