@@ -60,6 +60,8 @@ func (b *Balance) For(c work.Call, g *flow.Graph) (*Balance, error) {
 // Keep gives up what a finished balance no longer needs, and the hierarchy too unless that is wanted.
 func (b *Balance) Keep(hierarchy bool) {
 	if b.Trim(); !hierarchy {
+		b.Release()
+		b.Graph.Release()
 		b.Graph, b.Hierarchy = nil, nil
 	}
 }

@@ -93,7 +93,9 @@ func (f *finish) settle(c work.Call) (stage, error) {
 	if likely() > f.aim || f.Balance.Distance < 2*floor {
 		return f.correct, c.Ctx.Err()
 	}
-	f.aim = likely() * f.shortfall()
+	if f.aim = likely() * f.shortfall(); f.aim < distancePerMove*roundingMove/10 {
+		return f.correct, c.Ctx.Err()
+	}
 	return f.settle, c.Ctx.Err()
 }
 

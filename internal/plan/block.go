@@ -81,17 +81,17 @@ type step struct {
 	onTrial bool
 	// brief, if it is positive, is a shorter grace that serves a solve in norm.
 	brief int
-	// borrowed says that the way is made of the enclosing block's.
-	borrowed bool
+	// inherited says that the way is made of the enclosing block's.
+	inherited bool
 	// last says that no other way follows, however slow this is.
 	last bool
 }
 
 // scaled reports whether the way is built under the block's scaling.
-func (s *step) scaled() bool { return s.chain != nil || s.used == Multilevel && !s.borrowed }
+func (s *step) scaled() bool { return s.chain != nil || s.used == Multilevel && !s.inherited }
 
 // solves reports whether one application of the step is a solution.
-func (s *step) solves() bool { return s.used == Exact && !s.borrowed }
+func (s *step) solves() bool { return s.used == Exact && !s.inherited }
 
 // Block is a component. It is singular if nothing leaks from it, and must then be strongly connected.
 // It is safe for concurrent use.

@@ -10,7 +10,7 @@ type choice uint
 
 const (
 	// These yield a smaller or a better block.
-	borrowWay  choice = iota // from a block that this one is most of
+	inheritWay choice = iota // from a block that this one is most of
 	symmetrize               // a reversible walk
 	renumber                 // along the flow
 	moveHubs                 // to the end
@@ -38,7 +38,7 @@ type situation struct {
 	method     Method
 	purpose    purpose
 	origin     origin
-	canBorrow  bool
+	canInherit bool
 	leaksAmply bool
 	room       int64 // in bytes
 	tried      choices
@@ -49,7 +49,7 @@ var rules = []struct {
 	choice
 	applies func(s *situation) bool
 }{
-	{borrowWay, func(s *situation) bool { return s.canBorrow }},
+	{inheritWay, func(s *situation) bool { return s.canInherit }},
 	{symmetrize, func(s *situation) bool {
 		return s.n > SmallSize && !s.symmetric && s.origin == given && (s.auto() && !s.leaksAmply || s.method == Exact || s.method == ILU)
 	}},
@@ -88,7 +88,12 @@ func (s *situation) auto() bool { return s.method == Auto }
 
 // favoursILU reports whether ILU is worth a trial. Along a one-way flow it always is.
 func (s *situation) favoursILU() bool {
-	return !s.auto() || s.forward >= flowShare || !s.wells && s.iluSteps(s.purpose)*s.iluTime() <= s.rivalTime()
+	return !s.auto() || s.forward >= flowShare || s.predictsILU()
+}
+
+// predictsILU reports whether it is likely to be the fastest way.
+func (s *situation) predictsILU() bool {
+	return !s.wells && s.iluSteps(s.purpose)*s.iluTime() <= s.rivalTime()
 }
 
 // rivalTime is that of the best way besides ILU.

@@ -26,16 +26,18 @@ const (
 	hierarchyBudget = 1000
 	// A balance costs about this many applications of a chain, with ILU on both sides.
 	balanceSteps = 50
+	// Even ILU that is asked for goes inside a balance after this many, and some for each level of a search.
+	longestRounds = 1000
 	// The rounds are not tried where the walk takes more steps than this.
 	mostSteps = 1e11
 	// Elimination is the last resort if it costs no more than this many balances.
 	lastResort = 30
-	// Borrowed exact factors are kept while they need no more than this.
-	borrowedBudget = 6
+	// Inherited exact factors are kept while they need no more than this.
+	inheritedBudget = 6
 	// Up to this many vertices are pinned; more cost about as much as new factors.
 	maxPins = 24
-	// A lender's set-up is taken to serve this many answers.
-	borrowers = 10
+	// An enclosing block's set-up is taken to serve this many answers.
+	sharers = 10
 	// Rebuilds double the samples up to this.
 	maxSamples = 4
 	// A trial passes once it has reduced the residual to this.
@@ -69,6 +71,10 @@ const (
 	wideFlops = 10
 	// Wells are looked for in graphs of this many edges, beside which that costs little.
 	wellsFrom = 4e5
+	// ILU takes twice the steps where the walk is confined to this many vertices.
+	steepWell = 160
+	// Along a flow ILU may be nearly exact, whatever is predicted. This many steps show whether it is.
+	exactSteps = 8
 	// meshFlops, times the cube of the widest level, is about what elimination takes on a mesh.
 	meshFlops = 30
 )
@@ -122,7 +128,7 @@ func (s size) chainTime() float64 {
 }
 
 // balanceTime is that of one balance with its proof. A large graph takes more cycles, and is beyond the caches.
-func (s size) balanceTime() float64 { return (1200*s.n + 650*s.m) * (1 + min(s.m/4e6, 1)) }
+func (s size) balanceTime() float64 { return (1200*s.n + 650*s.m) * (1 + 0.3*min(s.m/4e6, 1)) }
 
 // scaledTime is that of the way that works under a scaling.
 func (s size) scaledTime(p purpose) float64 {

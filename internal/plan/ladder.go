@@ -21,7 +21,7 @@ func (b *Block) next(c work.Call, s *step, p purpose) (*step, error) {
 
 // after carries out choices until one yields a step.
 func (b *Block) after(c work.Call, tried choices, p purpose) (*step, error) {
-	now := situation{size: b.size(), method: b.Method, purpose: p, origin: b.origin, canBorrow: b.enclosing != nil, leaksAmply: b.LeaksAmply(), tried: tried}
+	now := situation{size: b.size(), method: b.Method, purpose: p, origin: b.origin, canInherit: b.enclosing != nil, leaksAmply: b.LeaksAmply(), tried: tried}
 	for {
 		now.shape, now.room = b.shape, b.Ledger.Left()
 		next := choose(&now)
@@ -39,8 +39,8 @@ func (b *Block) after(c work.Call, tried choices, p purpose) (*step, error) {
 // carryOut returns nil if a choice comes to nothing.
 func (b *Block) carryOut(c work.Call, next choice, now *situation) (s *step, err error) {
 	switch next {
-	case borrowWay:
-		return b.borrowedStep(c)
+	case inheritWay:
+		return b.inheritedStep(c)
 	case symmetrize:
 		return b.symmetricStep(c)
 	case renumber:
@@ -93,8 +93,8 @@ func (b *Block) incompletely(c work.Call, kept float64) (*ilu.Factors, error) {
 // iluTrial returns ILU, with as many applications as the next way would cost.
 func (b *Block) iluTrial(c work.Call, now *situation) (s *step, err error) {
 	s = &step{used: ILU, budget: int(now.rivalTime() / now.iluTime() / now.purpose.effort()), onTrial: true, brief: now.brief()}
-	if now.rangeCost(now.n) > 1 && now.purpose != inNorm {
-		s.budget /= 4 // against such a drift ILU is nearly exact, or else the answer is too wide for the rounds
+	if now.purpose != inNorm && !now.predictsILU() {
+		s.budget = min(s.budget, exactSteps)
 	}
 	if now.purpose == inNorm && b.Leak != nil && !b.Symmetric {
 		if _, dominant := b.Dominant(); !dominant {

@@ -3,6 +3,7 @@ package plan
 import (
 	"math"
 
+	"github.com/dilap/dilap/internal/balance"
 	"github.com/dilap/dilap/internal/base/mem"
 	"github.com/dilap/dilap/internal/base/wide"
 	"github.com/dilap/dilap/internal/base/work"
@@ -99,8 +100,8 @@ func (b *Block) Positive(c work.Call, q Question) (Answer, error) {
 		case s.scaled() || s.last:
 			return b.afterRounds(c, q, r)
 		}
-		// What a way that is given up has spent counts as set-up, and a borrowed one may have done harm.
-		if r.Applied = 0; s.borrowed {
+		// What a way that is given up has spent counts as set-up, and an inherited one may have done harm.
+		if r.Applied = 0; s.inherited {
 			r = nil
 		}
 	}
@@ -198,6 +199,9 @@ func (b *Block) run(c work.Call, r *attempt, s *step, limit int) (rounds.Status,
 		}
 	case s.last:
 		pace.Limit, pace.Patience, pace.Horizon, pace.Persist = limit, 100, 0, true
+		if balance.Need(b.N, b.Edges()) <= b.Ledger.Left() {
+			pace.Limit = min(limit, longestRounds+int(10*b.shape.depth))
+		}
 	case s.used == Jacobi:
 		pace.Horizon, pace.Grace = 3*s.budget/2, s.grace()
 	case s.used == ILU:

@@ -93,7 +93,7 @@ func (b *Block) fallback() krylov.Method {
 
 // method resolves CG, which needs a symmetric preconditioner too. A chain is not one, nor is the hierarchy.
 func (b *Block) method(s *step, m krylov.Method) krylov.Method {
-	if m == krylov.CG && (!b.Symmetric || s.scaled() || s.borrowed) {
+	if m == krylov.CG && (!b.Symmetric || s.scaled() || s.inherited) {
 		return krylov.BiCGSTAB
 	}
 	return m
@@ -117,7 +117,7 @@ func (s *step) watch(effort float64, limit int) krylov.Watch {
 func (s *step) grace() int {
 	if s.used == Jacobi {
 		return 10
-	} else if s.borrowed {
+	} else if s.inherited {
 		return s.budget / 2
 	}
 	return max(10, min(s.budget/3, 60))

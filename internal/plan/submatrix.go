@@ -45,7 +45,7 @@ func (b *Block) PrepareShared(c work.Call) error {
 		}
 		if inner.Method == Auto && s.used != Exact && inner.shape.flops > 0 {
 			size := inner.size()
-			worth := borrowers * min(inner.shape.iluSteps(twoBalances)*size.iluTime(), twoBalances.effort()*size.chainTime())
+			worth := sharers * min(inner.shape.iluSteps(twoBalances)*size.iluTime(), twoBalances.effort()*size.chainTime())
 			if size.exactTime(inner.shape.flops) < worth {
 				if s, err = inner.exactIn(c, worth); err != nil {
 					return nil, err
@@ -72,13 +72,13 @@ func (b *Block) exactIn(c work.Call, time float64) (*step, error) {
 	return s, err
 }
 
-// borrowedStep returns nil if the outer block has nothing that is dear to make.
-func (b *Block) borrowedStep(c work.Call) (*step, error) {
+// inheritedStep returns nil if the outer block has nothing that is dear to make.
+func (b *Block) inheritedStep(c work.Call) (*step, error) {
 	outer := b.enclosing.outer
 	if err := outer.PrepareShared(c); err != nil {
 		return nil, err
 	}
-	s := &step{used: outer.Describe().Used, budget: borrowedBudget, onTrial: true, borrowed: true}
+	s := &step{used: outer.Describe().Used, budget: inheritedBudget, onTrial: true, inherited: true}
 	d, isDirect := outer.step.Peek().way.(*direct)
 	switch pins := b.enclosing.pins(); {
 	case s.used != Exact && s.used != Chain:

@@ -27,7 +27,10 @@ type shape struct {
 	thin     float64 // the share of the vertices that have at most two edges out
 
 	triangles float64 // as ilu.Triangular has it, unless the graph is like a mesh
-	wells     bool    // a mesh that is too large to eliminate has several
+
+	// These are found for entrywise answers on a mesh that is too large to eliminate.
+	wells     bool    // there are several
+	steepness float64 // the share by which its tails add to the steps of ILU
 }
 
 // survey looks at a sample of the vertices, and searches the graph breadth first. On a mesh the
@@ -60,7 +63,8 @@ func survey(c work.Call, l *lap.Laplacian, p purpose) (s shape, err error) {
 			if !s.geometric() {
 				s.triangles = ilu.Triangular(l)
 			} else if p != inNorm && m >= wellsFrom && size.exactTime(s.flops) > size.scaledTime(p) {
-				s.wells = hasWells(l)
+				wells, narrowest := findWells(l)
+				s.wells, s.steepness = wells > 1, steepWell/float64(narrowest)
 			}
 			return s, c.Ctx.Err()
 		}
@@ -167,7 +171,7 @@ func (s *shape) rangeCost(n float64) float64 {
 
 // iluSteps predicts the applications of ILU: information has to cross the graph, unless it leaks first.
 func (s *shape) iluSteps(p purpose) float64 {
-	return p.effort() * min(10+0.6*s.depth, 8/math.Sqrt(s.leak))
+	return p.effort() * (1 + s.steepness) * min(10+0.6*s.depth, 8/math.Sqrt(s.leak))
 }
 
 // brief returns the applications after which the rate of ILU shows, or 0 along a flow, where it picks up late.

@@ -1,14 +1,14 @@
 package plan
 
 import (
-	"math/rand/v2"
-
 	"github.com/dilap/dilap/internal/base/lap"
 	"github.com/dilap/dilap/internal/base/mem"
+	"github.com/dilap/dilap/internal/base/rng"
 )
 
-// ILU cannot weigh one well against another, and a trial takes hundreds of steps to show that. A few
-// random walks show it sooner: two of them end up going round in small sets that do not meet.
+// ILU cannot weigh one well against another, and needs a round for every few decades of a steep tail. A
+// trial takes hundreds of steps to show either. A few random walks show it sooner: they end up going round
+// in small sets, and two of those do not meet.
 
 const (
 	walks, walkSteps = 8, 4096
@@ -18,12 +18,13 @@ const (
 	longestRow = 64
 )
 
-// hasWells reports whether walks from evenly spaced starts find two.
-func hasWells(l *lap.Laplacian) bool {
-	random, wells := rand.New(rand.NewPCG(0, 0)), 0
+// findWells returns the number of those that walks from evenly spaced starts find, and the fewest vertices
+// in one. That is more than confined if there is none.
+func findWells(l *lap.Laplacian) (wells, narrowest int) {
+	random, narrowest := rng.New(0, 0), confined+1
 	metBy := mem.Make[uint8](l.N)
 	for walk := uint8(1); walk <= walks; walk++ {
-		v, met, alone := int32(l.N/walks*int(walk-1)+random.IntN(l.N/walks)), 0, true
+		v, met, alone := int32((float64(walk-1)+random.Float64())/walks*float64(l.N-1)), 0, true
 		for i := -walkSteps; i < walkSteps && met <= confined && alone; i++ {
 			if v = stepFrom(l, v, random.Float64()); v < 0 {
 				alone = false
@@ -32,10 +33,10 @@ func hasWells(l *lap.Laplacian) bool {
 			}
 		}
 		if alone && met <= confined {
-			wells++
+			wells, narrowest = wells+1, min(narrowest, met)
 		}
 	}
-	return wells > 1
+	return wells, narrowest
 }
 
 // stepFrom returns where the walk goes for a uniform draw, or −1 if it leaks or is lost in a hub.

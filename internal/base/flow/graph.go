@@ -31,6 +31,21 @@ func (r *Rates) At(k int) Number {
 	return Number{M: a.M, E: int32(a.E)}
 }
 
+// Sum returns that of row u, to a rounding or two however long it is.
+func (r *Rates) Sum(u int) wide.Binary {
+	top, sum, lost := math.MinInt, 0.0, 0.0
+	for k := r.Start[u]; k < r.Start[u+1]; k++ {
+		top = max(top, int(r.At(k).E))
+	}
+	for k := r.Start[u]; k < r.Start[u+1]; k++ {
+		rate := r.At(k)
+		term := rate.M * wide.Two(int(rate.E)-top)
+		next := sum + term
+		sum, lost = next, lost+(term-(next-sum))
+	}
+	return wide.Binary{M: sum + lost, E: top}
+}
+
 // Graph lists each edge at its tail and at its head, with the very same rate.
 type Graph struct {
 	Out, In Rates
@@ -42,6 +57,16 @@ func (g *Graph) Len() int { return g.Out.Len() }
 
 // Edges returns their number.
 func (g *Graph) Edges() int { return len(g.Out.Index) }
+
+// Release hands back the memory of a graph that has copied its edges. It is then of no use.
+func (g *Graph) Release() {
+	for _, r := range []*Rates{&g.Out, &g.In} {
+		if r.Wide != nil {
+			mem.Release(r.Wide)
+			mem.Release(r.Index)
+		}
+	}
+}
 
 // Closed returns the graph of a singular Laplacian, given its edges by their heads.
 func Closed(l *lap.Laplacian, in *adj.Lists) *Graph {

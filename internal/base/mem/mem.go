@@ -59,8 +59,8 @@ func Clone[T Number](s []T) []T {
 }
 
 // Release hands the memory of s back to the system at once, rather than some time after the next
-// garbage collection. Its contents are lost.
-func Release[T Number](s []T) {
+// garbage collection. Its contents, which must hold no pointers, are lost.
+func Release[T comparable](s []T) {
 	var zero T
 	Discard(unsafe.Pointer(unsafe.SliceData(s)), cap(s)*int(unsafe.Sizeof(zero)))
 }

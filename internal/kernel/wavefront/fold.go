@@ -73,19 +73,21 @@ func twoWithin(e, least, most int) float64 {
 	return math.Float64frombits(uint64(max(least, min(e, most))+1023) << 52)
 }
 
-// foldGo is the portable twin of the kernel, which also takes the single rows.
+// foldGo is the portable twin of the kernel, which also takes the single rows. Hubs are among those,
+// so it keeps what its sums lose.
 func (p *Pattern) foldGo(f *Fold, s Slice) {
 	for v := s.Row; v <= s.Last(); v++ {
-		own, total := f.X[v].Times(f.Degree[v]), 0.0
+		own, total, lost := f.X[v].Times(f.Degree[v]), 0.0, 0.0
 		inverse := 1 / own.M
 		for k := s.First(v); k < s.End; k += s.Stride() {
 			flow := f.X[p.Index[k]].Times(wide.Binary{M: f.M[k], E: int(f.E[k])})
 			share := flow.M * inverse * twoWithin(flow.E-own.E, leastShare, mostShare)
-			f.Shares[k], total = float32(share), total+share
+			sum := total + share
+			f.Shares[k], total, lost = float32(share), sum, lost+(share-(sum-total))
 			if f.Sums != nil {
 				f.Sums[f.To[k]] += flow.M * twoWithin(flow.E-int(f.Unit[v]), leastFlow, mostFlow)
 			}
 		}
-		f.Excess[v] = float32(total - 1)
+		f.Excess[v] = float32(total - 1 + lost)
 	}
 }

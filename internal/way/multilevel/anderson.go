@@ -34,6 +34,13 @@ type anderson struct {
 	known          int                           // the cycles in the history
 }
 
+func (a *anderson) release() {
+	for i := range a.change {
+		mem.Release(a.change[i])
+		mem.Release(a.step[i])
+	}
+}
+
 // logarithm returns that of a, to three digits.
 func logarithm(a wide.Binary) float32 {
 	a = wide.Split(a.M*math.Sqrt2, a.E)

@@ -14,6 +14,7 @@ import (
 
 	"github.com/dilap/dilap/elim"
 	"github.com/dilap/dilap/internal/base/flow"
+	"github.com/dilap/dilap/internal/base/mem"
 	"github.com/dilap/dilap/internal/base/par"
 	"github.com/dilap/dilap/internal/base/work"
 	"github.com/dilap/dilap/internal/kernel/wavefront"
@@ -45,7 +46,7 @@ func threaded(c work.Call, do func(c call)) {
 }
 
 // Need returns about the most memory that a hierarchy takes.
-func Need(vertices, edges int) int64 { return 170*int64(vertices) + 90*int64(edges) }
+func Need(vertices, edges int) int64 { return 180*int64(vertices) + 70*int64(edges) }
 
 // ErrSize reports a graph with more edges than the kernels count.
 var ErrSize = errors.New("solve: a component has more than a billion edges")
@@ -92,8 +93,8 @@ func (h *Hierarchy) take(g *flow.Graph) {
 		for ; k < end; k += stride {
 			l.rate.E[k] = noExponent
 		}
+		l.degree[p] = g.Out.Sum(int(v))
 	})
-	l.sumDegrees()
 }
 
 // For returns a hierarchy with the same aggregates and iterate, for other rates on the same pattern.
@@ -132,8 +133,23 @@ func (h *Hierarchy) Describe() (table elim.Table, bytes int64) {
 
 // Trim gives up the scratch of the cycles.
 func (h *Hierarchy) Trim() {
+	h.pairer.release()
 	h.pairer = pairer{}
 	for l := h.top; l != nil; l = l.coarse {
+		l.history.release()
 		l.history, l.spare = anderson{}, nil
+	}
+}
+
+// Release hands back the memory that is not shared. The hierarchy is then of no use.
+func (h *Hierarchy) Release() {
+	h.Trim()
+	for l := h.top; l != nil; l = l.coarse {
+		mem.Release(l.rate.M)
+		mem.Release(l.rate.E)
+		mem.Release(l.shares)
+		mem.Release(l.x)
+		mem.Release(l.degree)
+		mem.Release(l.frozen.Value)
 	}
 }

@@ -55,6 +55,12 @@ type pairer struct {
 	merging                 []int32 // the supply that each entry of the level is part of
 }
 
+func (p *pairer) release() {
+	mem.Release(p.graph.supplies)
+	mem.Release(p.merged.supplies)
+	mem.Release(p.merging)
+}
+
 // aggregates sets the aggregate of each vertex, on a level that is folded. It returns the suppliers of each
 // aggregate. An entry within one is then merging into no place among those.
 func (p *pairer) aggregates(ctx context.Context, l *level) adj.Lists {
