@@ -35,7 +35,6 @@ const (
 	entryTolerance = 1e-6
 	// The slow methods are forced only on graphs up to these sizes.
 	exactLimit, paperLimit = 6000, 300
-	manyEdges              = 100_000
 )
 
 func run(id uint64, size int) *trial {
@@ -58,8 +57,8 @@ func run(id uint64, size int) *trial {
 	} else if t.opts.Method == solve.Chain && t.n < paperLimit && t.IntN(3) == 0 {
 		t.opts.Method, t.opts.Paper.Delta = solve.Paper, 1
 	}
-	if t.opts.Method == solve.ILU && len(t.edges) > manyEdges {
-		t.opts.MaxIterations = 1000 // its default lets a hopeless case run for many minutes
+	if t.opts.Method == solve.ILU {
+		t.opts.MaxIterations = 2500 // under its default, a few hopeless cases take a third of the time
 	}
 	t.transpose = t.IntN(2) == 0
 	task := pick(t.composer, "solve", "solve", "project", "grounded", "entrywise", "entrywise", "null", "landscape")

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/graph/simple"
 	"gonum.org/v1/gonum/graph/topo"
 )
@@ -118,10 +119,7 @@ func (s system) factor(held []int) factors {
 		for u := v + 1; u < s.n; u++ {
 			if share := f.w[u][v] / f.pivot[v]; share > 0 {
 				leak[u] += share * leak[v]
-				target := f.w[u][v+1:]
-				for t, w := range row[v+1:] {
-					target[t] += share * w
-				}
+				floats.AddScaled(f.w[u][v+1:], share, row[v+1:])
 			}
 		}
 	}

@@ -93,7 +93,11 @@ func (s *situation) favoursILU() bool {
 
 // predictsILU reports whether it is likely to be the fastest way.
 func (s *situation) predictsILU() bool {
-	return !s.wells && s.iluSteps(s.purpose)*s.iluTime() <= s.rivalTime()
+	time := s.iluSteps(s.purpose) * s.iluTime()
+	if s.purpose != inNorm && s.geometric() && s.poorlyNumbered(s.n) {
+		time *= renumberedCost
+	}
+	return !s.wells && time <= s.rivalTime()
 }
 
 // rivalTime is that of the best way besides ILU.

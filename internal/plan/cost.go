@@ -49,6 +49,8 @@ const (
 	// In a graph of at least renumberFrom vertices, a numbering is poor if a step of the walk moves
 	// along it by this share of its length.
 	renumberFrom, poorStretch = 2000, 0.1
+	// Renumbering a mesh, and the further steps on a numbering that is found, make ILU this much dearer.
+	renumberedCost = 1.8
 	// Elimination gains from a new numbering only beyond the caches.
 	cachedSize = 50_000
 	// A numbering follows the flow if this share of the steps go one way along it.
