@@ -52,3 +52,10 @@ func TestAHugeResidualIsNoRangeError(t *testing.T) {
 		t.Errorf("%s: %v", c.story, c.fault)
 	}
 }
+
+// Split ILU meets its goal at once, while the true residual is ten times over it.
+func TestAPassThatGainsNothingAimsLower(t *testing.T) {
+	if c := run(9953, 1500); c.fault != nil || c.floor {
+		t.Errorf("%s: fault %v, floor %t", c.story, c.fault, c.floor)
+	}
+}

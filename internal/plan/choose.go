@@ -105,5 +105,9 @@ func (s *situation) rivalTime() float64 { return min(s.exactTime(s.flops), s.sca
 
 // tooMuchFill reports whether the graph is a mesh that elimination has no hope on.
 func (s *situation) tooMuchFill() bool {
-	return s.geometric() && s.exactTime(s.flops) > 4*s.scaledTime(s.purpose)
+	doubt := 4.0 // of the flops, which wide numbers leave no room for
+	if s.rangeCost(s.n) > 1 && s.purpose != inNorm {
+		doubt = 1
+	}
+	return s.geometric() && s.exactTime(s.flops) > doubt*s.scaledTime(s.purpose)
 }

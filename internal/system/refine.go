@@ -172,6 +172,7 @@ func (f *refinement) run(c work.Call, x, b []float64, guess bool) error {
 		norm, guess = size, false
 	}
 	f.iteration, f.Floor = f.settings.Iteration, false
+	margin := 0.98 // for the gap between an iteration's own residual and the true one
 	for fresh := !guess; !(norm <= goal); fresh = false {
 		outside, err := f.checkRange(c, r, x, b, size)
 		if err != nil {
@@ -180,8 +181,7 @@ func (f *refinement) run(c work.Call, x, b []float64, guess bool) error {
 		if f.Floor || f.Applied >= f.Limit {
 			break
 		}
-		// The margin covers the gap between the recurrence and the true residual.
-		aim := 0.98 * math.Sqrt(goal*goal-outside*outside)
+		aim := margin * math.Sqrt(goal*goal-outside*outside)
 		if f.Weight != nil {
 			aim *= c.Norm(r) / norm / 4
 			// A pass would spread what is outside the range evenly, which swamps the light rows.
@@ -236,6 +236,8 @@ func (f *refinement) run(c work.Call, x, b []float64, guess bool) error {
 			// Within the bound on rounding a further pass often still gains, so only a failure ends it.
 			f.Floor = !fresh && !halved
 		case halved && len(tally.stalled) == 0:
+		case len(tally.stalled) == 0 && margin > 1e-5:
+			margin /= 1000 // the pass has met its goal to no avail
 		default:
 			if err := f.afterStall(c, tally.stalled); err != nil {
 				return err

@@ -61,15 +61,20 @@ func (l *level) aggregate(c call, p *pairer) {
 }
 
 // restrict folds the level. That gives the next one the flows between the aggregates, and an iterate of all ones.
-func (l *level) restrict(c call) {
+// It reports whether it has, which it does unless it is cancelled.
+func (l *level) restrict(c call) bool {
 	coarse := l.coarse
 	clear(coarse.rate.M)
-	if l.fold(c, coarse.rate.M); !l.widenSums() {
+	if l.fold(c, coarse.rate.M); c.Err() != nil {
+		return false
+	}
+	if !l.widenSums() {
 		l.sumWide()
 		l.chooseUnits()
 	}
 	coarse.sumDegrees()
 	fill(coarse.x, wide.Binary{M: 1})
+	return true
 }
 
 // chooseUnits gives the members of each aggregate the exponent of its heaviest flow.

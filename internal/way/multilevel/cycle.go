@@ -14,8 +14,8 @@ const (
 	firstFolds, firstRounds, slowRounds = 2, 3, 2
 	// A cycle is slow unless its move is under this share of the one before.
 	progress = 0.9
-	// Under nearMove the flows have their final shape, and under settledMove only
-	// a slow cycle has stale aggregates looked for.
+	// Under nearMove the flows have their final shape. Under settledMove only a slow
+	// cycle has stale aggregates looked for.
 	nearMove, settledMove = 1, 0.1
 	// A level's aggregates are chosen again once mostStale of them are stale; fewStale near the balance; and
 	// any after three slow cycles. The coarse levels, which cost less, bear none in those cases or after one.
@@ -74,10 +74,9 @@ func (h *Hierarchy) cycle(c call, l *level, review bool) (move float64) {
 		l.aggregate(c, &h.pairer)
 		h.top.history.known = 0
 	}
-	if c.Err() != nil {
+	if c.Err() != nil || !l.restrict(c) {
 		return math.Inf(1)
 	}
-	l.restrict(c)
 	coarse := l.coarse
 	if coarse.history.known = 0; h.Move > nearMove && coarse.n > coarsest {
 		coarse.smooth(c, 1, coarseSweeps)
@@ -87,6 +86,9 @@ func (h *Hierarchy) cycle(c call, l *level, review bool) (move float64) {
 		if h.cycle(c, coarse, false) <= enough*first {
 			break
 		}
+	}
+	if c.Err() != nil {
+		return math.Inf(1)
 	}
 	move = l.prolong(c)
 	sweeps, rounds := coarseSweeps, 1

@@ -78,10 +78,9 @@ func (h *Hierarchy) Freeze(ctx context.Context, s System) (*Frozen, error) {
 		if l.coarse == nil || l.staleShare() > allowed {
 			l.aggregate(call{Context: ctx}, &h.pairer)
 		}
-		if err := ctx.Err(); err != nil {
-			return nil, err
+		if ctx.Err() != nil || !l.restrict(call{Context: ctx}) {
+			return nil, ctx.Err()
 		}
-		l.restrict(call{Context: ctx})
 		l.freeze()
 		l.coarse.chooseDiagonal(s)
 		inner = l.damp(inner)

@@ -79,6 +79,9 @@ func (p *pairer) aggregates(ctx context.Context, l *level) adj.Lists {
 			group[v] = p.pair[g]
 		}
 	}
+	if ctx.Err() != nil {
+		return adj.Lists{Start: []int{0}}
+	}
 	p.merge(count)
 	g := &p.graph
 	rows := adj.Lists{Start: mem.Make[int](count + 1), Index: mem.Make[int32](int(g.start[count]))}

@@ -11,10 +11,10 @@ import (
 	"github.com/dilap/dilap/internal/base/wide"
 )
 
-// In a steep tail nearly all of a vertex's inflow comes from heavier ones. So the vertices are numbered
+// In a steep tail nearly all of a vertex's inflow comes from heavier ones. So the vertices are visited
 // downhill from a heavy one, as Dijkstra's algorithm would, except that each sums what the earlier ones
-// send it. That is a good first iterate, and sweeps in that order carry a correction down the whole tail.
-// It also makes the work independent of the caller's numbering.
+// send it. That is a good first iterate. And where the caller's numbering is scattered, that order takes its
+// place, so that sweeps stay in cache and carry a correction down the whole tail.
 
 // shares sets the share of u's degree that each of its edges has, and returns the degree.
 func shares(out *flow.Rates, u int32, scratch []wide.Binary) (each []wide.Binary, degree wide.Binary) {
@@ -49,7 +49,7 @@ func heavyVertex(g *flow.Graph) (v int32) {
 // descent is the search's state. A vertex waits in the queue for the exponent of its inflow so far, and
 // leaves its earlier entries behind. The queues are a ring that turns as the exponent falls.
 type descent struct {
-	inflow []wide.Binary // once a vertex is placed, its entry negated
+	inflow []wide.Binary // once a vertex is placed, its entry negated, which saves a cache miss for a flag
 	queues [1 << 10][]int32
 	level  int // the exponent whose queue is being served
 }
