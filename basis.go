@@ -43,7 +43,7 @@ func (r *Runner) overBasis(job basisJob) {
 	}
 	t := &r.basis
 	t.basisJob, t.parts = job, min(r.parts(len(job.basis), vectorGrain), ceilDiv(len(job.v), chunk))
-	r.team.Run(t.parts, t)
+	r.team().Run(t.parts, t)
 	t.basisJob = basisJob{}
 }
 

@@ -9,7 +9,7 @@ func (r *Runner) Gather(dst, x []float64, index []int32) {
 	checkLength("dst", dst, len(index)*r.Width())
 	t := &r.gatherer
 	*t = gatherTask{dst, x, index, r.Width(), r.parts(len(dst), vectorGrain)}
-	r.team.Run(t.parts, t)
+	r.team().Run(t.parts, t)
 	*t = gatherTask{}
 }
 

@@ -27,7 +27,7 @@ type Matrix struct{ packed layout.Matrix }
 // Pack checks in and copies it into the layout that the kernels run on.
 // A malformed matrix gives an error that wraps [github.com/dilap/dilap/csr.ErrInput].
 func (r *Runner) Pack(ctx context.Context, in Rows) (*Matrix, error) {
-	a, err := layout.Pack(ctx, &r.team, layout.Rows(in), blasTakesMatrix)
+	a, err := layout.Pack(ctx, r.team(), layout.Rows(in), blasTakesMatrix)
 	if a == nil {
 		return nil, err
 	}

@@ -65,10 +65,10 @@ func (r *Runner) multiply(a *layout.Matrix, v operands) {
 			grain /= 4
 		}
 		t.parts = min(r.parts(a.Entries+a.Rows, grain), ceilDiv(a.Rows, layout.WindowRows))
-		workers = r.team.Size()
+		workers = r.team().Size()
 	}
 	t.scratch(workers * t.stride)
-	r.team.Run(t.parts, t)
+	r.team().Run(t.parts, t)
 	t.operands, t.a = operands{}, nil
 }
 

@@ -40,7 +40,7 @@ func (r *Runner) Relax(x, b, y, spare []float64, p Relaxation) {
 		}
 		buffer[1-p.Sweeps%2] = spare[:len(x)]
 	}
-	if r.team.Size() > 1 || rows <= layout.WindowRows {
+	if r.team().Size() > 1 || rows <= layout.WindowRows {
 		if p.Coupling != nil {
 			r.Residual(b, p.Coupling, y, b)
 		}

@@ -28,13 +28,17 @@ func Backend() string {
 // Once warm, no operation but Pack allocates. Operations panic on a vector of the wrong length.
 // Their vectors must not overlap, except as each one says.
 type Runner struct {
-	team     par.Team
+	holder
 	wide     bool
 	product  productTask
 	vector   vectorTask
 	basis    basisTask
 	gatherer gatherTask
 }
+
+type holder = par.Holder
+
+func (r *Runner) team() *par.Team { return par.Held(&r.holder) }
 
 // Begin opens a stretch of work on at most the given number of threads; 0 means GOMAXPROCS.
 // The width is 1 or [Lanes]. At width Lanes each vector is eight interleaved ones, and
@@ -43,15 +47,15 @@ func (r *Runner) Begin(threads, width int) {
 	if width != 1 && width != Lanes {
 		panic(fmt.Sprintf("dilap: width %d, want 1 or %d", width, Lanes))
 	}
-	r.team.End()
-	r.team.Begin(threads)
+	r.team().End()
+	r.team().Begin(threads)
 	r.wide = width == Lanes
 }
 
 // End closes the stretch of work and returns once its other threads have gone.
 // The Runner is back on one thread at width 1, and can begin again.
 func (r *Runner) End() {
-	r.team.End()
+	r.team().End()
 	r.wide = false
 }
 
@@ -66,10 +70,10 @@ func (r *Runner) Width() int {
 // parts returns how many pieces to cut a job into: none smaller than grain, and enough for
 // each thread to take several, since a helper may join late.
 func (r *Runner) parts(work, grain int) int {
-	if r.team.Size() == 1 {
+	if r.team().Size() == 1 {
 		return 1
 	}
-	return max(1, min(work/grain, 16*r.team.Size()))
+	return max(1, min(work/grain, 16*r.team().Size()))
 }
 
 // share returns the range of n items that falls to one of the parts.

@@ -95,7 +95,7 @@ func (r *Runner) apply(job vectorJob) (total pair) {
 	if len(t.partial) < chunks {
 		t.partial = make([]pair, chunks)
 	}
-	r.team.Run(t.parts, t)
+	r.team().Run(t.parts, t)
 	t.dst, t.x, t.y, t.z = nil, nil, nil, nil
 	if job.op < opSum {
 		return total

@@ -101,7 +101,7 @@ func (f *finish) settle(c work.Call) (stage, error) {
 
 // correct is the stage of a Krylov method. Only it gives each entry a second word.
 func (f *finish) correct(c work.Call) (stage, error) {
-	frozen, err := f.Freeze(c.Ctx, multilevel.System{Strict: f.patient})
+	frozen, err := f.Freeze(c, multilevel.System{Strict: f.patient})
 	if err == nil && f.Eager && f.Inner != nil {
 		f.inner, err = newInner(f.Balance, f.Inner)
 		f.Inner = nil

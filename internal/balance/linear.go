@@ -19,7 +19,7 @@ type linear struct {
 // Preconditioner freezes the balance for good. For the Columns of L, or its closed graph, u is nil and the
 // result serves L. For its Rows under u, at an iterate of all ones, it serves Lᵀ.
 func (b *Balance) Preconditioner(c work.Call, u []flow.Number) (krylov.Preconditioner, error) {
-	frozen, err := b.Freeze(c.Ctx, multilevel.System{Grounded: b.Graph.Open, Inflows: u != nil, Strict: true})
+	frozen, err := b.Freeze(c, multilevel.System{Grounded: b.Graph.Open, Inflows: u != nil, Strict: true})
 	if err != nil {
 		return nil, err
 	}

@@ -51,7 +51,7 @@ type System struct {
 // step sets y to the preconditioned r, and v to its product with the matrix. In a split system y must be r.
 func (s *System) step(c work.Call, y, v, r []float64) {
 	if s.split != nil {
-		s.split.Step(c, v, r, s.Size, s.Weight)
+		s.split.Step(c, v, r, s.Size)
 		return
 	}
 	if s.Size != nil {
@@ -85,10 +85,15 @@ func Multiplies(by Preconditioner, method Method, width int) bool {
 // Solve solves for r from zero, until the watch stops it. It overwrites r.
 func (s System) Solve(c work.Call, method Method, x, r []float64, w *Watch) {
 	defer c.Release(c.Mark())
-	clear(x)
-	if !Multiplies(s.By, method, c.Width()) {
-		s = s.divided(c, s.By.(Split), method, r, w)
+	if Multiplies(s.By, method, c.Width()) {
+		s.iterate(c, method, x, r, w)
+	} else {
+		s.solveSplit(c, s.By.(Split), method, x, r, w)
 	}
+}
+
+func (s System) iterate(c work.Call, method Method, x, r []float64, w *Watch) {
+	clear(x)
 	switch {
 	case method == CG:
 		s.cg(c, x, r, w)
@@ -98,10 +103,6 @@ func (s System) Solve(c work.Call, method Method, x, r []float64, w *Watch) {
 		s.gmres(c, x, r, w)
 	default:
 		s.richardson(c, x, r, w)
-	}
-	if s.split != nil {
-		c.Run.Scale(x, s.Size, x)
-		s.split.Right(x)
 	}
 }
 

@@ -8,7 +8,6 @@ import (
 
 	"github.com/dilap/dilap/elim"
 	"github.com/dilap/dilap/internal/base/mem"
-	"github.com/dilap/dilap/internal/base/par"
 	"github.com/dilap/dilap/internal/base/vec"
 	"github.com/dilap/dilap/internal/base/wide"
 	"github.com/dilap/dilap/internal/base/work"
@@ -94,10 +93,7 @@ func (b *Block) factor(c work.Call, a *exact.Analysis, g exact.Graph, o exact.Op
 		f, err = a.Factor(c.Ctx, nil, g, o)
 	} else {
 		c.Report(work.Progress{Stage: work.Building})
-		err = c.Parallel(func(team *par.Team) (err error) {
-			f, err = a.Factor(c.Ctx, team, g, o)
-			return err
-		})
+		f, err = a.Factor(c.Ctx, c.Team(), g, o)
 	}
 	if over, ok := errors.AsType[*exact.OverrunError](err); ok {
 		err = errors.Join(b.Ledger.Fits(peak+over.Bytes), err)

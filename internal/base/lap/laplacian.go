@@ -9,7 +9,6 @@ import (
 	"github.com/dilap/dilap/csr"
 	"github.com/dilap/dilap/internal/base/adj"
 	"github.com/dilap/dilap/internal/base/mem"
-	"github.com/dilap/dilap/internal/base/par"
 	"github.com/dilap/dilap/internal/base/vec"
 	"github.com/dilap/dilap/internal/base/work"
 )
@@ -85,11 +84,8 @@ func (l *Laplacian) Edges() int { return len(l.Out.Index) }
 // In returns Wᵀ.
 func (l *Laplacian) In(c work.Call) (*adj.Lists, error) {
 	return l.in.Get(c.Ctx, func() (*adj.Lists, error) {
-		in := new(adj.Lists)
-		return in, c.Parallel(func(team *par.Team) (err error) {
-			*in, err = l.Out.Transpose(c.Ctx, team, l.N)
-			return err
-		})
+		in, err := l.Out.Transpose(c.Ctx, c.Team(), l.N)
+		return &in, err
 	})
 }
 

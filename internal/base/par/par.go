@@ -75,6 +75,14 @@ type helper struct {
 	run   func() // kept, so that starting it again allocates nothing
 }
 
+// Holder lets an exported type embed a Team that only this module can reach.
+type Holder struct{ team Team }
+
+func (h *Holder) held() *Team { return &h.team }
+
+// Held returns the Team of a type that embeds a Holder.
+func Held(h interface{ held() *Team }) *Team { return h.held() }
+
 // Start returns a Team on which Begin has been called.
 func Start(threads int) *Team {
 	t := new(Team)

@@ -98,14 +98,8 @@ func (s *Space) Lend(f func() error) error {
 	return f()
 }
 
-// Parallel runs f with the threads as a team.
-func (s *Space) Parallel(f func(team *par.Team) error) error {
-	return s.Lend(func() error {
-		team := par.Start(s.threads)
-		defer team.End()
-		return f(team)
-	})
-}
+// Team returns the threads, for loops other than the Runner's.
+func (s *Space) Team() *par.Team { return par.Held(&s.Run) }
 
 const staggerFrom = 4096
 

@@ -2,8 +2,9 @@ package wavefront
 
 import (
 	"math"
-	"slices"
 	"sort"
+
+	"github.com/dilap/dilap/internal/base/mem"
 )
 
 // Height is the number of rows that the kernels set at once.
@@ -55,23 +56,24 @@ func (p *Pattern) entries() int {
 	return int(p.Slices[len(p.Slices)-1].End)
 }
 
-// cut adds the slices of a sorted span. Rows stay single unless they fill half of a slice.
-func (p *Pattern) cut(s *scheduler, first, fronts int32) {
-	start := int32(p.entries())
-	for f := range fronts {
-		for i, end := s.count[f], s.count[f+1]; i < end; {
-			lengths, sum := s.sorted[i:min(end, i+Height)], 0
-			for _, length := range lengths {
-				sum += int(length)
-			}
-			height, columns := int32(Height), slices.Max(lengths)
-			if len(lengths) < Height || 2*sum < Height*int(columns) {
-				height, columns = 1, lengths[0]
-			}
-			p.Slices = append(p.Slices, Slice{first + i, height - 1, start, start + height*columns})
-			i, start = i+height, start+height*columns
+// cut adds the slices of a front, given the lengths of its rows. Those stay single unless they fill half of a slice.
+func (p *Pattern) cut(row int32, front []int32) {
+	for start := int32(p.entries()); len(front) > 0; {
+		lengths, sum, columns := front[:min(len(front), Height)], 0, int32(0)
+		for _, length := range lengths {
+			sum, columns = sum+int(length), max(columns, length)
 		}
+		height := int32(Height)
+		if len(lengths) < Height || 2*sum < Height*int(columns) {
+			height, columns = 1, lengths[0]
+		}
+		p.Slices = append(p.Slices, Slice{row, height - 1, start, start + height*columns})
+		front, row, start = front[height:], row+height, start+height*columns
 	}
+}
+
+func (p *Pattern) allocate() {
+	p.Index, p.runs = mem.Make[int32](p.entries()), mem.Make[int32](p.entries()/Height)
 }
 
 func (p *Pattern) findRuns(s Slice) {
@@ -122,3 +124,11 @@ func (p *Pattern) findReach() {
 
 // Bytes returns the memory that the pattern holds.
 func (p *Pattern) Bytes() int64 { return 16*int64(cap(p.Slices)) + 4*int64(len(p.Index)+len(p.runs)) }
+
+// from returns the slices that begin at the rows from lo up to hi.
+func (p *Pattern) from(lo, hi int) []Slice {
+	at := func(row int) int {
+		return sort.Search(len(p.Slices), func(i int) bool { return int(p.Slices[i].Row) >= row })
+	}
+	return p.Slices[at(lo):at(hi)]
+}

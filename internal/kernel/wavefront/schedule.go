@@ -1,4 +1,4 @@
-// Package wavefront runs Gauss–Seidel sweeps on the vector kernels, in float32 or float64.
+// Package wavefront runs Gauss–Seidel sweeps and triangular solves on the vector kernels, in float32 or float64.
 //
 // A sweep sets each row from its neighbours, of which the earlier ones are set already. Give each row a
 // front: one more than that of its latest earlier neighbour. No two rows of a front are then neighbours,
@@ -17,8 +17,8 @@ const (
 	// No front has rows from two spans, so that the new numbering is as local as the old. Spans grow from the
 	// shortest while their fronts are not wide.
 	shortestSpan, longestSpan, wideFront = 1 << 13, 1 << 17, 96
-	// Rows longer than this are not told apart when a front is sorted by length.
-	sortedLength = 63
+	// A front is sorted into this many classes of length, so that slices need little padding.
+	classes = 64
 )
 
 // Schedule is a numbering by fronts.
@@ -29,14 +29,16 @@ type Schedule struct {
 
 // scheduler is the scratch for one span.
 type scheduler struct {
-	front, length, byLength, given, sorted, count []int32
+	key          []uint16 // by which the rows of a front are sorted
+	byKey, count []int32
 }
 
 func (s *scheduler) fit(span int) {
-	for _, each := range []*[]int32{&s.front, &s.length, &s.byLength, &s.given, &s.sorted, &s.count} {
-		*each = mem.Resize(*each, span+2)
-	}
+	s.key, s.byKey = mem.Resize(s.key, span), mem.Resize(s.byKey, span)
 }
+
+// class returns a key under classes for a length. Long rows that differ little are not told apart.
+func class(length int) uint16 { return uint16(min(length, classes/2+(length+classes)/8, classes-1)) }
 
 // Lay numbers the rows of a square pattern that has no diagonal, and lays it out. Sweeps will take the rows
 // as if in the given order, which it overwrites. The last of those may be called a hub, which sweeps set
@@ -45,14 +47,22 @@ func Lay(ctx context.Context, rows *adj.Lists, order []int32, hub bool) (*Patter
 	n, scratch := rows.Len(), new(scheduler)
 	s, p := Schedule{order, mem.Make[int32](n)}, &Pattern{n: n, hubs: vec.Bit(hub), Slices: make([]Slice, 0, n/Height+Height)}
 	var fronts int32
-	for lo, hi, span := 0, 0, shortestSpan; lo < n && ctx.Err() == nil; lo = hi {
-		hi = max(lo+1, min(n-p.hubs, lo+span))
+	for lo, span := 0, shortestSpan; lo < n && ctx.Err() == nil; {
+		hi := max(lo+1, min(n-p.hubs, lo+span))
 		vertices := order[lo:hi]
 		scratch.fit(hi - lo)
-		count := scratch.findFronts(rows, vertices, s.Position, fronts)
-		scratch.sort(vertices, count)
-		p.cut(scratch, int32(lo), count)
-		if fronts += count; span < wideFront*int(count) {
+		for i, v := range vertices {
+			scratch.key[i] = class(rows.Start[v+1] - rows.Start[v])
+		}
+		count := findFronts(rows, vertices, s.Position, fronts)
+		starts, lengths := scratch.sort(vertices, s.Position, fronts, count, classes), scratch.byKey
+		for i, v := range vertices {
+			lengths[i] = int32(rows.Start[v+1] - rows.Start[v])
+		}
+		for f := range count {
+			p.cut(int32(lo)+starts[f], lengths[starts[f]:starts[f+1]])
+		}
+		if lo, fronts = hi, fronts+count; span < wideFront*int(count) {
 			span = min(2*span, longestSpan)
 		}
 	}
@@ -62,7 +72,7 @@ func Lay(ctx context.Context, rows *adj.Lists, order []int32, hub bool) (*Patter
 	for position, v := range s.Vertex {
 		s.Position[v] = int32(position)
 	}
-	p.Index, p.runs = mem.Make[int32](p.entries()), mem.Make[int32](p.entries()/Height)
+	p.allocate()
 	for i, slice := range p.Slices {
 		if i%chunk == 0 && ctx.Err() != nil {
 			return nil, s, ctx.Err()
@@ -84,11 +94,8 @@ func Lay(ctx context.Context, rows *adj.Lists, order []int32, hub bool) (*Patter
 
 // findFronts finds those of a span, which begin at a floor, and returns their number. For a row that has
 // its front, after holds the next one. For another it holds the earliest that it may have, negated.
-func (s *scheduler) findFronts(rows *adj.Lists, vertices, after []int32, floor int32) (count int32) {
-	for i, v := range vertices {
-		s.length[i] = int32(rows.Start[v+1] - rows.Start[v])
-	}
-	for i, v := range vertices {
+func findFronts(rows *adj.Lists, vertices, after []int32, floor int32) (count int32) {
+	for _, v := range vertices {
 		own, others := max(-after[v], floor), rows.Heads(int(v))
 		for _, u := range others {
 			own = max(own, after[u])
@@ -100,39 +107,34 @@ func (s *scheduler) findFronts(rows *adj.Lists, vertices, after []int32, floor i
 			}
 			after[u] = other
 		}
-		after[v], s.front[i], count = own+1, own-floor, max(count, own-floor+1)
+		after[v], count = own+1, max(count, own-floor+1)
 	}
 	return count
 }
 
-// sort orders a span by front and then by length, so that slices need little padding. It leaves front f
-// from count[f] up to count[f+1], and the lengths in their new order in sorted.
-func (s *scheduler) sort(vertices []int32, fronts int32) {
-	var lengths [sortedLength + 2]int32
-	count := s.count[:fronts+2]
-	clear(count)
+// sort orders a span by front and then by key. It returns where each front begins, and where the last ends.
+func (s *scheduler) sort(vertices, after []int32, floor, fronts int32, keys int) (starts []int32) {
+	s.count = mem.Zeros(s.count, int(fronts)+2+keys+1)
+	starts, byKey := s.count[:fronts+2], s.count[fronts+2:]
 	for i, v := range vertices {
-		s.given[i] = v
-		count[s.front[i]+2]++
-		lengths[min(s.length[i], sortedLength)+1]++
+		starts[after[v]-floor+1]++
+		byKey[s.key[i]+1]++
 	}
-	for k := range sortedLength {
-		lengths[k+1] += lengths[k]
+	for k := range keys {
+		byKey[k+1] += byKey[k]
 	}
 	for f := range fronts {
-		count[f+2] += count[f+1]
+		starts[f+2] += starts[f+1]
 	}
-	for i := range vertices {
-		at := &lengths[min(s.length[i], sortedLength)]
-		s.byLength[*at] = int32(i)
+	for i, v := range vertices {
+		at := &byKey[s.key[i]]
+		s.byKey[*at] = v
 		*at++
 	}
-	for _, i := range s.byLength[:len(vertices)] {
-		at := &count[s.front[i]+1]
-		vertices[*at] = i
+	for _, v := range s.byKey {
+		at := &starts[after[v]-floor]
+		vertices[*at] = v
 		*at++
 	}
-	for p, i := range vertices {
-		vertices[p], s.sorted[p] = s.given[i], s.length[i]
-	}
+	return starts[:fronts+1]
 }

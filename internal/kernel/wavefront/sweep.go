@@ -52,7 +52,7 @@ func (m Matrix[T]) Sweep(ctx context.Context, team *par.Team, x, b []T, d Direct
 		s.done = s.until
 	}
 	if m.hubs > 0 {
-		m.run(&s.form, chunks, d)
+		m.run(&s.form, m.chunk(chunks), d)
 	}
 }
 
@@ -83,9 +83,9 @@ func (s *sweeps[T]) follows(c, done int) bool {
 func (s *sweeps[T]) Do(i, _ int) {
 	for c := s.done[i]; c < s.until[i]; c++ {
 		if s.Direction == Forward {
-			s.run(&s.form, c, Forward)
+			s.run(&s.form, s.chunk(c), Forward)
 		} else {
-			s.run(&s.form, len(s.reach)-1-c, Backward)
+			s.run(&s.form, s.chunk(len(s.reach)-1-c), Backward)
 		}
 	}
 }
@@ -99,7 +99,7 @@ func (m Matrix[T]) Excess(dst, x []T) { m.product(form[T]{dst, x, nil, 1, -1, Un
 func (m Matrix[T]) product(f form[T]) {
 	f = m.checked(f)
 	for c := range m.chunks() {
-		m.run(&f, c, Forward)
+		m.run(&f, m.chunk(c), Forward)
 	}
 }
 
@@ -122,25 +122,41 @@ type pass struct {
 	index, runs            *int32
 	value, dst, x, b       unsafe.Pointer
 	own, sign, least, most float64
+	size, excess           *float64 // for the halves of a split step
+}
+
+// passOver returns one without its vectors.
+func (m Matrix[T]) passOver(slices []Slice, d Direction) pass {
+	p := pass{
+		slice: &slices[0], count: len(slices), step: int(d) * int(unsafe.Sizeof(Slice{})),
+		index: unsafe.SliceData(m.Index), runs: unsafe.SliceData(m.runs), value: address(m.Value),
+	}
+	if d == Backward {
+		p.slice = &slices[len(slices)-1]
+	}
+	return p
+}
+
+// inTurn returns the one that a pass takes i-th.
+func inTurn[T Slice | stage](slices []T, d Direction, i int) T {
+	if d == Backward {
+		i = len(slices) - 1 - i
+	}
+	return slices[i]
 }
 
 // run applies a form to a chunk.
-func (m Matrix[T]) run(f *form[T], c int, d Direction) {
-	slices, first := m.chunk(c), 0
-	if d == Backward {
-		first = len(slices) - 1
-	}
+func (m Matrix[T]) run(f *form[T], slices []Slice, d Direction) {
 	set := isa.Current()
 	if set == isa.Generic {
 		for i := range slices {
-			m.sliceGo(slices[first+int(d)*i], f)
+			m.sliceGo(inTurn(slices, d, i), f)
 		}
 		return
 	}
-	p := pass{
-		&slices[first], len(slices), int(d) * int(unsafe.Sizeof(Slice{})), unsafe.SliceData(m.Index), unsafe.SliceData(m.runs),
-		address(m.Value), address(f.dst), address(f.x), address(f.b), f.own, f.sign, f.Least, f.Most,
-	}
+	p := m.passOver(slices, d)
+	p.dst, p.x, p.b = address(f.dst), address(f.x), address(f.b)
+	p.own, p.sign, p.least, p.most = f.own, f.sign, f.Least, f.Most
 	p.run(set, unsafe.Sizeof(T(0)) == 4)
 }
 

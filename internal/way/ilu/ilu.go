@@ -30,7 +30,7 @@ type Factors struct {
 }
 
 // Need returns the memory that the factors take for one direction.
-func Need(vertices, edges int) int64 { return 48*int64(vertices) + 20*int64(edges) }
+func Need(vertices, edges int) int64 { return 48*int64(vertices) + 22*int64(edges) }
 
 // Factor returns the factors. Of the weight that is dropped, the share kept returns to its tail
 // rather than leak: 0 is ILU(0), and 1 its modified form, which conserves sums.
@@ -100,57 +100,12 @@ func (f *Factors) setPivot(u int, leak, onward float64) float64 {
 	return leak
 }
 
-// side solves one way round.
-type side struct {
-	forward, backward triangle
-	split             *split // if the weights are unchanged
-}
-
-// Side returns the preconditioner for L, or for Lᵀ.
-func (f *Factors) Side(c work.Call, transpose bool) (krylov.Preconditioner, error) {
-	s, err := f.sides[f.l.Side(transpose)].Get(c.Ctx, func() (s *side, err error) {
-		rows := &f.l.Out
-		if f.weights != nil {
-			rows = new(adj.Of(rows.Start, rows.Index, f.weights))
-		}
-		switch {
-		case transpose || f.l.Symmetric:
-		case f.weights == nil:
-			rows, err = f.l.In(c)
-		default:
-			*rows, err = rows.Transpose(c.Ctx, nil, f.l.N)
-			defer rows.Release()
-		}
-		if err != nil {
-			return nil, err
-		}
-		if s = new(side); f.weights == nil {
-			s.split = &split{s, f.inverse, mem.Make[float64](f.l.N)}
-			for v, d := range f.l.Degree {
-				s.split.excess[v] = d*f.inverse[v] - 2
-			}
-		}
-		s.forward, s.backward, err = newTriangles(c.Ctx, rows, f.inverse)
-		return s, err
-	})
-	if err == nil && s.split != nil {
-		return s.split, nil
-	}
-	return s, err
-}
-
-// Apply solves with (P − lower)·P⁻¹·(P − upper), where P holds the pivots.
-func (s *side) Apply(c work.Call, dst, r []float64) {
-	s.forward.solve(dst, r, c.Width())
-	s.backward.solve(dst, dst, c.Width())
-}
-
 // Describe returns the one level, and the memory.
 func (f *Factors) Describe() (elim.Table, int64) {
 	bytes := 8 * int64(len(f.weights)+len(f.inverse))
 	for i := range f.sides {
 		if s := f.sides[i].Peek(); s != nil {
-			bytes += s.forward.bytes() + s.backward.bytes()
+			bytes += s.Bytes()
 		}
 	}
 	return elim.Table{{Vertices: f.l.N, Edges: f.l.Edges(), Block: f.l.N, Sweeps: 2, Bytes: bytes}}, bytes

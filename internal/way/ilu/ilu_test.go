@@ -73,7 +73,7 @@ func TestProductAgreesOnThePattern(t *testing.T) {
 func TestEveryBackendAndWidthAgrees(t *testing.T) {
 	c := call(t)
 	for _, name := range []string{"tandem", "hubs", "eddies3"} {
-		l := lap.New(adj.Of(must(family.Make(name, 3*windowRows, 1)).Raw()), nil)
+		l := lap.New(adj.Of(must(family.Make(name, 6000, 1)).Raw()), nil)
 		by := must(must(Factor(c, l, 0)).Side(c, name == "hubs"))
 		b, want := family.RHS(l.N*dilap.Lanes, 1), [dilap.Lanes][]float64{}
 		for _, backend := range isa.Available() {
@@ -128,17 +128,24 @@ func TestTriangular(t *testing.T) {
 func TestSplitStepIsTheProduct(t *testing.T) {
 	c := call(t)
 	for _, name := range []string{"tandem", "hubs", "eddies3"} {
-		l, transpose := lap.New(adj.Of(must(family.Make(name, 3*windowRows, 1)).Raw()), nil), name == "hubs"
+		l, transpose := lap.New(adj.Of(must(family.Make(name, 6000, 1)).Raw()), nil), name == "hubs"
 		by := must(must(Diagonal(c, l, 0.5)).Side(c, transpose)).(*split)
-		r, size, weight := family.RHS(l.N, 1), family.RHS(l.N, 2), family.RHS(l.N, 3)
+		r, size := family.RHS(l.N, 1), family.RHS(l.N, 2)
 		for _, backend := range isa.Available() {
 			restore := must(isa.Use(backend))
 			v, wantY, wantV := make([]float64, l.N), make([]float64, l.N), make([]float64, l.N)
-			by.Step(c, v, r, size, weight)
-			by.Right(floats.MulTo(wantY, size, r))
-			c.Run.MulVec(wantV, must(l.Pack(c, transpose)), wantY)
-			by.Left(wantV)
-			floats.Mul(wantV, weight)
+			by.Step(c, v, r, size)
+			floats.Mul(v, size)
+			by.Right(c, floats.MulTo(wantY, size, r))
+			y, product := make([]float64, l.N), make([]float64, l.N)
+			for p, row := range by.Rows() {
+				y[row] = wantY[p]
+			}
+			c.Run.MulVec(product, must(l.Pack(c, transpose)), y)
+			for p, row := range by.Rows() {
+				wantV[p] = product[row] * by.Inverse()[p]
+			}
+			by.Left(c, wantV)
 			if slack := 1e-12 * floats.Norm(wantY, 2); !(floats.Distance(v, wantV, 2) <= 10*slack) {
 				t.Errorf("%s, %s: the step differs", name, backend)
 			}

@@ -7,6 +7,7 @@ import (
 	"github.com/dilap/dilap/internal/base/mem"
 	"github.com/dilap/dilap/internal/base/vec"
 	"github.com/dilap/dilap/internal/base/wide"
+	"github.com/dilap/dilap/internal/base/work"
 	"github.com/dilap/dilap/internal/kernel/wavefront"
 )
 
@@ -23,16 +24,16 @@ type aggregation struct {
 }
 
 // aggregate chooses aggregates for the present flows. If it is cancelled, the level has none.
-func (l *level) aggregate(c call, p *pairer) {
+func (l *level) aggregate(c work.Call, p *pairer) {
 	l.spare = cmp.Or(l.coarse, l.spare)
 	l.coarse, l.group, l.chosen = nil, mem.Make[int32](l.n), mem.Make[float32](l.n)
 	l.fold(c, nil)
-	rows := p.aggregates(c, l)
+	rows := p.aggregates(c.Ctx, l)
 	order := mem.Make[int32](rows.Len())
 	for g := range order {
 		order[g] = int32(g)
 	}
-	coarse, schedule, err := newLevel(c, &rows, order, l.outside != none, l.spare)
+	coarse, schedule, err := newLevel(c.Ctx, &rows, order, l.outside != none, l.spare)
 	if err != nil {
 		return
 	}
@@ -62,10 +63,10 @@ func (l *level) aggregate(c call, p *pairer) {
 
 // restrict folds the level. That gives the next one the flows between the aggregates, and an iterate of all ones.
 // It reports whether it has, which it does unless it is cancelled.
-func (l *level) restrict(c call) bool {
+func (l *level) restrict(c work.Call) bool {
 	coarse := l.coarse
 	clear(coarse.rate.M)
-	if l.fold(c, coarse.rate.M); c.Err() != nil {
+	if l.fold(c, coarse.rate.M); c.Ctx.Err() != nil {
 		return false
 	}
 	if !l.widenSums() {
@@ -131,7 +132,7 @@ const overCorrection = 0.5
 
 // prolong makes the factor that the next level has found for each aggregate the change of its members.
 // Factors that float32 does not hold are applied at once, and it returns the move that they make.
-func (l *level) prolong(c call) (move float64) {
+func (l *level) prolong(c work.Call) (move float64) {
 	factors, each, over := l.coarse.x, l.coarse.change, overCorrection*float64(vec.Bit(l.visits() > 1))
 	for g, factor := range factors {
 		log := float64(logarithm(factor))

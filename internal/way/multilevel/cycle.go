@@ -28,17 +28,15 @@ const (
 // Smooth sweeps on the finest level. That settles the shape of a first iterate for far less than
 // cycles would, and so makes the first aggregates last.
 func (h *Hierarchy) Smooth(c work.Call) {
-	threaded(c, func(c call) {
-		for range firstFolds {
-			h.top.smooth(c, firstRounds, fineSweeps)
-		}
-	})
+	for range firstFolds {
+		h.top.smooth(c, firstRounds, fineSweeps)
+	}
 }
 
 // Cycle takes one accelerated cycle.
 func (h *Hierarchy) Cycle(c work.Call) {
 	before := h.Move
-	threaded(c, func(c call) { h.Move = h.cycle(c, h.top, h.Move > settledMove || h.slow > 0) })
+	h.Move = h.cycle(c, h.top, h.Move > settledMove || h.slow > 0)
 	if h.slow++; h.Move <= progress*before {
 		h.slow = 0
 	}
@@ -66,7 +64,7 @@ func (h *Hierarchy) allowedStale(l *level) float64 {
 }
 
 // cycle is one on a level, and returns its move. If review is set, it looks for stale aggregates.
-func (h *Hierarchy) cycle(c call, l *level, review bool) (move float64) {
+func (h *Hierarchy) cycle(c work.Call, l *level, review bool) (move float64) {
 	if l.n <= coarsest {
 		return l.eliminate()
 	}
@@ -74,7 +72,7 @@ func (h *Hierarchy) cycle(c call, l *level, review bool) (move float64) {
 		l.aggregate(c, &h.pairer)
 		h.top.history.known = 0
 	}
-	if c.Err() != nil || !l.restrict(c) {
+	if c.Ctx.Err() != nil || !l.restrict(c) {
 		return math.Inf(1)
 	}
 	coarse := l.coarse
@@ -87,7 +85,7 @@ func (h *Hierarchy) cycle(c call, l *level, review bool) (move float64) {
 			break
 		}
 	}
-	if c.Err() != nil {
+	if c.Ctx.Err() != nil {
 		return math.Inf(1)
 	}
 	move = l.prolong(c)

@@ -1,7 +1,6 @@
 package multilevel
 
 import (
-	"context"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
@@ -66,7 +65,7 @@ type Frozen struct {
 }
 
 // Freeze sums the coarse rates under the present iterate, on aggregates that are not stale.
-func (h *Hierarchy) Freeze(ctx context.Context, s System) (*Frozen, error) {
+func (h *Hierarchy) Freeze(c work.Call, s System) (*Frozen, error) {
 	f, l := &Frozen{top: h.top}, h.top
 	l.chooseDiagonal(s)
 	var inner []wide.Binary
@@ -76,10 +75,10 @@ func (h *Hierarchy) Freeze(ctx context.Context, s System) (*Frozen, error) {
 	}
 	for ; l.n > coarsest; l = l.coarse {
 		if l.coarse == nil || l.staleShare() > allowed {
-			l.aggregate(call{Context: ctx}, &h.pairer)
+			l.aggregate(c, &h.pairer)
 		}
-		if ctx.Err() != nil || !l.restrict(call{Context: ctx}) {
-			return nil, ctx.Err()
+		if c.Ctx.Err() != nil || !l.restrict(c) {
+			return nil, c.Ctx.Err()
 		}
 		l.freeze()
 		l.coarse.chooseDiagonal(s)
@@ -210,6 +209,6 @@ func (f *Frozen) cycle(c work.Call, l *level, x, b []float64, fresh bool) {
 	}
 	// Sweeping only after the correction spares a residual.
 	times := 1 + vec.Bit(l == f.top)
-	l.frozen.Sweep(c.Ctx, nil, x, b, wavefront.Forward, times, wavefront.Unbounded)
-	l.frozen.Sweep(c.Ctx, nil, x, b, wavefront.Backward, times, wavefront.Unbounded)
+	l.frozen.Sweep(c.Ctx, c.Team(), x, b, wavefront.Forward, times, wavefront.Unbounded)
+	l.frozen.Sweep(c.Ctx, c.Team(), x, b, wavefront.Backward, times, wavefront.Unbounded)
 }

@@ -7,15 +7,12 @@
 package multilevel
 
 import (
-	"context"
-	"errors"
 	"math"
 	"slices"
 
 	"github.com/dilap/dilap/elim"
 	"github.com/dilap/dilap/internal/base/flow"
 	"github.com/dilap/dilap/internal/base/mem"
-	"github.com/dilap/dilap/internal/base/par"
 	"github.com/dilap/dilap/internal/base/work"
 	"github.com/dilap/dilap/internal/kernel/wavefront"
 )
@@ -32,29 +29,13 @@ type Hierarchy struct {
 	slow   int // the latest cycles in a row that were
 }
 
-// call is the context and the threads of some work.
-type call struct {
-	context.Context
-	team *par.Team // may be nil
-}
-
-func threaded(c work.Call, do func(c call)) {
-	_ = c.Parallel(func(team *par.Team) error {
-		do(call{c.Ctx, team})
-		return nil
-	})
-}
-
 // Need returns about the most memory that a hierarchy takes.
 func Need(vertices, edges int) int64 { return 180*int64(vertices) + 70*int64(edges) }
-
-// ErrSize reports a graph with more edges than the kernels count.
-var ErrSize = errors.New("solve: a component has more than a billion edges")
 
 // New lays out the finest level of a strongly connected graph, and finds a first iterate.
 func New(c work.Call, g *flow.Graph) (*Hierarchy, error) {
 	if g.Edges() > wavefront.MaxEntries {
-		return nil, ErrSize
+		return nil, wavefront.ErrSize
 	}
 	order, x, err := downhill(c.Ctx, g)
 	if err != nil {

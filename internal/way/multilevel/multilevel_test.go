@@ -90,7 +90,7 @@ func TestBothSumsGiveTheSameCoarseRates(t *testing.T) {
 	w, _ := family.Landscape([]int{12, 12, 12}, family.Hills(5, 10, 1))
 	c, h := open(t, w, 1)
 	h.Cycle(c)
-	h.top.restrict(call{Context: c.Ctx})
+	h.top.restrict(c)
 	coarse := h.top.coarse
 	fast := rates{slices.Clone(coarse.rate.M), slices.Clone(coarse.rate.E)}
 	h.top.sumWide()

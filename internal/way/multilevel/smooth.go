@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/dilap/dilap/internal/base/wide"
+	"github.com/dilap/dilap/internal/base/work"
 	"github.com/dilap/dilap/internal/kernel/wavefront"
 )
 
@@ -35,8 +36,8 @@ type ratios struct{ least, most float64 }
 func (r ratios) within(ratio float64) bool { return r.most < ratio && r.least > 1/ratio }
 
 // fold brings the smoother up to date with the iterate. Unless sums is nil, it adds the flows to those.
-func (l *level) fold(c call, sums []float64) {
-	l.Fold(c, &wavefront.Fold{M: l.rate.M, E: l.rate.E, X: l.x, Degree: l.degree, Shares: l.shares, Excess: l.excess, Sums: sums, To: l.to, Unit: l.unit})
+func (l *level) fold(c work.Call, sums []float64) {
+	l.Fold(c.Ctx, &wavefront.Fold{M: l.rate.M, E: l.rate.E, X: l.x, Degree: l.degree, Shares: l.shares, Excess: l.excess, Sums: sums, To: l.to, Unit: l.unit})
 	least, most := extremes(l.excess)
 	l.balance = ratios{1 + least, 1 + most}
 }
@@ -55,7 +56,7 @@ func extremes(x []float32) (least, most float64) {
 }
 
 // foldWithinRange does, after slow sweeps if need be. It leaves no change.
-func (l *level) foldWithinRange(c call) {
+func (l *level) foldWithinRange(c work.Call) {
 	if l.fold(c, nil); !l.balance.within(farRatio) {
 		l.sweepRates(wavefront.Forward)
 		l.sweepRates(wavefront.Backward)
@@ -86,7 +87,7 @@ func (l *level) sweepRates(d wavefront.Direction) {
 }
 
 // sweep improves the change by some sweeps forward, and as many back.
-func (l *level) sweep(c call, times int) {
+func (l *level) sweep(c work.Call, times int) {
 	if !(l.balance.most < widestRatio) {
 		return
 	}
@@ -94,12 +95,12 @@ func (l *level) sweep(c call, times int) {
 	if !l.near {
 		excess, bounds.Least = nil, 1/widestRatio
 	}
-	m.Sweep(c, c.team, l.change, excess, wavefront.Forward, times, bounds)
-	m.Sweep(c, c.team, l.change, excess, wavefront.Backward, times, bounds)
+	m.Sweep(c.Ctx, c.Team(), l.change, excess, wavefront.Forward, times, bounds)
+	m.Sweep(c.Ctx, c.Team(), l.change, excess, wavefront.Backward, times, bounds)
 }
 
 // smooth sweeps the iterate itself.
-func (l *level) smooth(c call, rounds, times int) {
+func (l *level) smooth(c work.Call, rounds, times int) {
 	l.foldWithinRange(c)
 	for range rounds {
 		l.sweep(c, times)
