@@ -87,7 +87,7 @@ func Adopt(rows, cols int, start []int, index []int32, value []float64) (*Matrix
 		return nil, err
 	}
 	var scratch []entry
-	lo, end := 0, 0
+	lo, end, signs := 0, 0, uint64(0)
 	for i := range rows {
 		hi := start[i+1]
 		js, ws := index[lo:hi], value[lo:hi]
@@ -106,6 +106,9 @@ func Adopt(rows, cols int, start []int, index []int32, value []float64) (*Matrix
 				return nil, &EntryError{i, int(js[k]), ws[k], "overflows as its duplicates add"}
 			}
 		}
+		for _, w := range ws {
+			signs |= math.Float64bits(w)
+		}
 		if end != lo {
 			copy(index[end:], js)
 			copy(value[end:], ws)
@@ -113,7 +116,7 @@ func Adopt(rows, cols int, start []int, index []int32, value []float64) (*Matrix
 		lo, end = hi, end+len(js)
 		start[i+1] = end
 	}
-	return &Matrix{cols, adj.Of(start, index[:end], value[:end])}, nil
+	return &Matrix{cols, adj.Of(start, index[:end], value[:end]), signs>>63 != 0}, nil
 }
 
 func checkDims(rows, cols int) error {

@@ -15,8 +15,9 @@ import (
 // Matrix is an immutable sparse matrix, safe for concurrent use. Its entries are finite and
 // not zero, and each row is sorted by column. The zero value has no rows and no columns.
 type Matrix struct {
-	cols int
-	rows adj.Lists
+	cols   int
+	rows   adj.Lists
+	signed bool // some entry is negative
 }
 
 // Dims returns the numbers of rows and columns.
@@ -55,7 +56,7 @@ func (m *Matrix) At(i, j int) float64 {
 // Transpose returns the transpose as a new matrix: the graph with its edges reversed.
 func (m *Matrix) Transpose() *Matrix {
 	t, _ := m.rows.Transpose(context.Background(), nil, m.cols) // fails only when cancelled
-	return &Matrix{m.rows.Len(), t}
+	return &Matrix{m.rows.Len(), t, m.signed}
 }
 
 // Permute renumbers a square matrix: vertex i of the result is vertex order[i] of m.
@@ -111,7 +112,7 @@ func (m *Matrix) CheckGraph() error {
 	if m == nil {
 		return fmt.Errorf("csr: the matrix is nil: %w", ErrInput)
 	}
-	if err := m.checkSquare(); err != nil {
+	if err := m.checkSquare(); err != nil || !m.signed {
 		return err
 	}
 	for k, w := range m.rows.Value {

@@ -27,7 +27,7 @@ func (b *builder) localize() error {
 		lists.Start = mem.Clone(lists.Start)
 		lists.Start[g.n] = lists.Start[g.n-1]
 	}
-	order, name := lists.Search(b.ctx), mem.Make[int32](g.n)
+	order, name := lists.Search(b.ctx, 0), mem.Make[int32](g.n)
 	for v := range name {
 		name[v] = -1
 	}

@@ -89,7 +89,7 @@ func (c *call) classes() (*Classes, error) {
 // classify leaves the periods for later, and so keeps g.
 func classify(ctx context.Context, g *adj.Lists) (_ *Classes, err error) {
 	label, count := mem.Make[int32](g.Len()), 1
-	if !g.SurelyConnected(ctx) {
+	if !g.SurelyConnected(ctx) && !g.SearchesConnect(ctx) {
 		if label, count, err = g.Components(ctx); err != nil {
 			return nil, err
 		}

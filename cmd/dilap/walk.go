@@ -48,13 +48,13 @@ func (a *app) substochasticFlag(cmd *cobra.Command) {
 // checkLeaks warns of a matrix that seems to leak but is read as weights, and refuses a leaking
 // generator in discrete time. saidRates is whether the user has called the weights rates.
 func (j *job) checkLeaks(continuous, saidRates bool) error {
-	if j.reading.Substochastic && continuous {
+	if j.reading.Substochastic && continuous || !j.reading.Substochastic && !j.graph.LooksSubstochastic() {
 		return nil
 	}
 	switch e, generator := negativeLoop(j.graph); {
 	case j.reading.Substochastic && generator:
 		return inputError("%s: the diagonal is negative at vertex %s, so with --substochastic this is a generator, which has no meaning in discrete time", j.path, j.name(e.From))
-	case j.reading.Substochastic || saidRates && !generator || !j.graph.LooksSubstochastic():
+	case j.reading.Substochastic || saidRates && !generator:
 	case generator:
 		say(j.bar, "warning: %s: some rows sum to less than 0, but only the rates off the diagonal count; if what they lack leaves the graph, use --substochastic", j.path)
 	default:

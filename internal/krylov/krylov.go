@@ -3,6 +3,7 @@ package krylov
 
 import (
 	"math"
+	"slices"
 
 	"github.com/dilap/dilap"
 	"github.com/dilap/dilap/internal/base/vec"
@@ -144,7 +145,7 @@ func (w *Watch) see(c work.Call, r []float64, norms *dilap.Scalars) bool {
 			excess = max(excess, norm/w.Goal[lane])
 		}
 	}
-	if r != nil && norms[0] <= w.Peak*math.Sqrt(float64(len(r))) && vec.Largest(r) <= w.Peak {
+	if r != nil && norms[0] <= w.Peak*math.Sqrt(float64(len(r))) && !slices.ContainsFunc(r, func(x float64) bool { return !(math.Abs(x) <= w.Peak) }) {
 		excess = 0
 	}
 	if w.Applied > 0 && w.Norm > 0 && c.Observe != nil {

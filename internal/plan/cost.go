@@ -77,6 +77,8 @@ const (
 	steepWell = 160
 	// Along a flow ILU may be nearly exact, whatever is predicted. This many steps show whether it is.
 	exactSteps = 8
+	// Under an absolute tolerance, a graph of likelyFrom vertices is tried on its likely ones.
+	likelyFrom = 1000
 	// meshFlops, times the cube of the widest level, is about what elimination takes on a mesh.
 	meshFlops = 30
 )

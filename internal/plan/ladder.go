@@ -55,8 +55,7 @@ func (b *Block) carryOut(c work.Call, next choice, now *situation) (s *step, err
 		}
 		return s, err
 	case takeSurvey:
-		b.shape, err = survey(c, b.Laplacian, now.purpose)
-		return nil, err
+		return nil, b.surveyFor(c, now.purpose)
 	case forceExact:
 		return b.forcedExact(c)
 	case tryJacobi:

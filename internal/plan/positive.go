@@ -58,6 +58,11 @@ func (b *Block) Positive(c work.Call, q Question) (Answer, error) {
 			return b.proved(c, q, a, err)
 		}
 	}
+	if q.null() && b.Method == Auto && q.Floor.M > 0 && !q.Unproven && b.origin == given && b.N >= likelyFrom {
+		if a, err := b.likely(c, q); err != nil && !overLimit(err) || a.X.Len() > 0 {
+			return a, err
+		}
+	}
 	p := oneBalance
 	if q.Transpose && !b.Symmetric {
 		p = twoBalances

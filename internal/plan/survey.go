@@ -33,6 +33,18 @@ type shape struct {
 	steepness float64 // the share by which its tails add to the steps of ILU
 }
 
+// surveyFor takes the block's, unless it has one.
+func (b *Block) surveyFor(c work.Call, p purpose) error {
+	if b.shape.depth > 0 {
+		return nil
+	}
+	s, err := survey(c, b.Laplacian, p)
+	if err == nil {
+		b.shape = s
+	}
+	return err
+}
+
 // survey looks at a sample of the vertices, and searches the graph breadth first. On a mesh the
 // widest level is a separator, from which the cost of elimination follows.
 func survey(c work.Call, l *lap.Laplacian, p purpose) (s shape, err error) {

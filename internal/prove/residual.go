@@ -45,6 +45,22 @@ func (s *System) row(v int, x []float64) (sum, size float64) {
 	return sum, size
 }
 
+// Residual sets r = b − A x, for any b, which may be nil.
+func (s *System) Residual(c work.Call, r, x, b []float64) {
+	c.Ranges(s.L.N, func(lo, hi int) {
+		start, index, value := s.Rows.Start, s.Rows.Index, s.Rows.Value[:len(s.Rows.Index)]
+		for v := lo; v < hi; v++ {
+			sum := -s.L.Degree[v] * x[v]
+			for k, end := start[v], start[v+1]; k < end; k++ {
+				sum += value[k] * x[index[k]]
+			}
+			if r[v] = sum; b != nil {
+				r[v] += b[v]
+			}
+		}
+	})
+}
+
 // noise bounds the rounding error of a sum in row v whose terms have that size.
 func (s *System) noise(v int, size float64) float64 {
 	return s.Terms(v) * (1.01*vec.Roundoff*size + underflow)
@@ -62,13 +78,14 @@ func (s *System) Sources() *Witness { return &Witness{Cover: s.B, Root: -1} }
 
 // Check sets the cover of a witness whose Y is set, and is zero at its root.
 func (s *System) Check(c work.Call, w *Witness) {
-	for v := range w.Cover {
-		if v%adj.Grain == 0 && c.Ctx.Err() != nil {
-			clear(w.Cover)
-			return
+	c.Ranges(len(w.Cover), func(lo, hi int) {
+		for v := lo; v < hi; v++ {
+			sum, size := s.row(v, w.Y)
+			w.Cover[v] = sum - s.noise(v, size)
 		}
-		sum, size := s.row(v, w.Y)
-		w.Cover[v] = sum - s.noise(v, size)
+	})
+	if c.Ctx.Err() != nil {
+		clear(w.Cover)
 	}
 }
 
@@ -83,7 +100,7 @@ type Claim struct {
 func (s *System) Bound(c work.Call, a Claim, w *Witness) float64 {
 	share, gain := s.share(c, a, w), 1.0
 	if w.Y != nil {
-		gain = w.Gain(a)
+		gain = w.Gain(c, a)
 	}
 	if bound := slack * share * gain; bound < 0.5 {
 		return bound/(1-bound) + slack*vec.Roundoff
@@ -92,17 +109,20 @@ func (s *System) Bound(c work.Call, a Claim, w *Witness) float64 {
 }
 
 // share returns ρ.
-func (s *System) share(c work.Call, a Claim, w *Witness) (share float64) {
+func (s *System) share(c work.Call, a Claim, w *Witness) float64 {
 	defer c.Release(c.Mark())
 	var precise []float64
 	if a.Precise {
 		precise = c.Take(s.L.N)
 		s.L.PreciseResidual(c, s.Rows, precise, a.X, s.B)
 	}
-	for v, cover := range w.Cover {
-		if v%adj.Grain == 0 && c.Ctx.Err() != nil {
-			return math.Inf(1)
-		}
+	return c.Most(s.L.N, func(lo, hi int) float64 { return s.shareOf(lo, hi, a, w, precise) })
+}
+
+// shareOf returns that of some rows.
+func (s *System) shareOf(lo, hi int, a Claim, w *Witness, precise []float64) (share float64) {
+	for v := lo; v < hi; v++ {
+		cover := w.Cover[v]
 		product, size := s.row(v, a.X)
 		residual := -product
 		if s.B != nil {
@@ -126,9 +146,13 @@ func (s *System) share(c work.Call, a Claim, w *Witness) (share float64) {
 }
 
 // Gain returns the largest entry of Y over that of the answer.
-func (w *Witness) Gain(a Claim) (gain float64) {
-	for v, y := range w.Y {
-		x := a.X[v] + a.Floor
+func (w *Witness) Gain(c work.Call, a Claim) float64 {
+	return c.Most(len(w.Y), func(lo, hi int) float64 { return w.gainOf(lo, hi, a) })
+}
+
+func (w *Witness) gainOf(lo, hi int, a Claim) (gain float64) {
+	for v := lo; v < hi; v++ {
+		x, y := a.X[v]+a.Floor, w.Y[v]
 		if a.Change != nil {
 			x += a.Change[v]
 		}

@@ -69,7 +69,7 @@ func (r *Rounds) findWitness(c work.Call, by krylov.Preconditioner, pace Pace) S
 			return Unprovable
 		}
 		if copy(rhs, want); attempt > 0 {
-			r.L.Residual(c, rhs, p.Y, want, r.Transpose)
+			r.system.Residual(c, rhs, p.Y, want)
 		}
 		done = r.iterate(c.Quiet(), by, pace, change, rhs, size, tighter(0.7, attempt), deepestReduction, 1e5)
 		if c.Run.Update(p.Y, p.Y, vec.Each(1), change, nil); p.Root >= 0 {
@@ -84,7 +84,7 @@ func (r *Rounds) findWitness(c work.Call, by krylov.Preconditioner, pace Pace) S
 			}
 			covered = covered && p.Cover[v] >= 0.02*f
 		}
-		p.gain = p.Gain(r.claim(nil))
+		p.gain = p.Gain(c, r.claim(nil))
 		if covered {
 			p.fresh, r.proof, r.best, r.idle = p.gain, p, math.Inf(1), 0
 			r.measure(c)
@@ -113,31 +113,27 @@ func (r *Rounds) measure(c work.Call) bool {
 		r.floor *= c.Run.Sum(r.X)[0]
 	}
 	r.floor = max(r.floor, window*top)
-	for v, d := range r.L.Degree {
-		if r.flow[v] = d * (r.X[v] + r.floor); !(r.flow[v] > 0x1p-1000 && r.flow[v] < 0x1p900) {
-			return false
-		}
+	if c.Most(r.L.N, r.findFlows) != 0 {
+		return false
 	}
 	if p := r.proof; p != nil && !r.precise {
 		if p.Y != nil {
-			p.gain = p.Gain(r.claim(nil))
+			p.gain = p.Gain(c, r.claim(nil))
 		}
-		share := 0.0
-		for v, f := range r.flow {
-			if s := r.system.Terms(v) * f; s > share*p.Cover[v] && v != p.Root {
-				share = s / p.Cover[v]
+		share := c.Most(r.L.N, func(lo, hi int) (share float64) {
+			for v := lo; v < hi; v++ {
+				if s := r.system.Terms(v) * r.flow[v]; s > share*p.Cover[v] && v != p.Root {
+					share = s / p.Cover[v]
+				}
 			}
-		}
+			return share
+		})
 		r.precise = 2*vec.Roundoff*share*p.gain > r.Tolerance/4
 	}
-	switch {
-	case r.precise:
+	if r.precise {
 		r.L.PreciseResidual(c, r.system.Rows, r.residual, r.X, r.B)
-	case r.B != nil:
-		r.L.Residual(c, r.residual, r.X, r.B, r.Transpose)
-	default:
-		clear(r.residual)
-		r.L.Residual(c, r.residual, r.X, r.residual, false)
+	} else {
+		r.system.Residual(c, r.residual, r.X, r.B)
 	}
 	if r.B == nil {
 		// Rounding leaves a sum, which no correction can remove. The heaviest vertex takes it.
@@ -147,13 +143,27 @@ func (r *Rounds) measure(c work.Call) bool {
 		}
 		r.residual[root] -= c.Run.Sum(r.residual)[0]
 	}
-	r.worst = 0
-	for v, f := range r.flow {
-		if e := math.Abs(r.residual[v]); !(e <= r.worst*f) {
-			r.worst = e / f
+	r.worst = c.Most(r.L.N, func(lo, hi int) (worst float64) {
+		for v := lo; v < hi; v++ {
+			if e := math.Abs(r.residual[v]); !(e <= worst*r.flow[v]) {
+				if worst = e / r.flow[v]; math.IsNaN(worst) {
+					break
+				}
+			}
+		}
+		return worst
+	})
+	return vec.Finite(r.worst)
+}
+
+// findFlows sets some, and returns 1 if float64 does not hold them.
+func (r *Rounds) findFlows(lo, hi int) float64 {
+	for v := lo; v < hi; v++ {
+		if r.flow[v] = r.L.Degree[v] * (r.X[v] + r.floor); !(r.flow[v] > 0x1p-1000 && r.flow[v] < 0x1p900) {
+			return 1
 		}
 	}
-	return vec.Finite(r.worst)
+	return 0
 }
 
 // certify sets Bound to that of X + change, where change may be nil, and returns it.

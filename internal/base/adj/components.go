@@ -78,11 +78,11 @@ func Group(label []int32, count int) (start, order []int32) {
 	return start[:count+1], order
 }
 
-// Search returns the vertices that vertex 0 reaches, breadth first.
-func (g *Lists) Search(ctx context.Context) []int32 {
+// Search returns the vertices that one reaches, breadth first.
+func (g *Lists) Search(ctx context.Context, from int32) []int32 {
 	n := g.Len()
 	queue, seen := mem.Make[int32](n+1), mem.Make[uint8](n)
-	seen[0] = 1
+	queue[0], seen[from] = from, 1
 	end := 1
 	for head := 0; head < end && ctx.Err() == nil; {
 		// Finding a batch of rows first lets their cache misses overlap.
@@ -101,4 +101,14 @@ func (g *Lists) Search(ctx context.Context) []int32 {
 		head += len(batch)
 	}
 	return queue[:end]
+}
+
+// SearchesConnect reports whether a large graph is strongly connected. Two searches breadth first miss
+// the caches far less than the one of Components. It is false for a small graph.
+func (g *Lists) SearchesConnect(ctx context.Context) bool {
+	if g.Len() <= Grain || len(g.Search(ctx, 0)) < g.Len() {
+		return false
+	}
+	in, err := g.Reversed(ctx)
+	return err == nil && len(in.Search(ctx, 0)) == g.Len()
 }

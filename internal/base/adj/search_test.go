@@ -21,7 +21,7 @@ func TestSearchIsBreadthFirst(t *testing.T) {
 					}
 				}
 			}
-			if got := g.Search(t.Context()); !slices.Equal(got, want) {
+			if got := g.Search(t.Context(), 0); !slices.Equal(got, want) {
 				t.Errorf("%d vertices, degree %d: %d are listed, want %d in breadth-first order", n, degree, len(got), len(want))
 			}
 		}

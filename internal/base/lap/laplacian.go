@@ -117,9 +117,9 @@ func (l *Laplacian) Components(c work.Call) (label []int32, count int, err error
 		return nil, 1, nil
 	}
 	// Two searches breadth first miss the caches far less than one depth first, and most ways need the transpose.
-	if l.N > adj.Grain && len(l.Out.Search(c.Ctx)) == l.N {
+	if l.N > adj.Grain && len(l.Out.Search(c.Ctx, 0)) == l.N {
 		in, err := l.In(c)
-		if err != nil || l.Symmetric || len(in.Search(c.Ctx)) == l.N {
+		if err != nil || l.Symmetric || len(in.Search(c.Ctx, 0)) == l.N {
 			return nil, 1, err
 		}
 	}
@@ -178,15 +178,16 @@ func (l *Laplacian) Rounding(c work.Call, noise, x, b []float64, transpose bool)
 // It carries the rounding error of every product and sum along (Ogita, Rump and Oishi), and sums
 // each degree afresh, so that the flow along each edge is conserved.
 func (l *Laplacian) PreciseResidual(c work.Call, rows *adj.Lists, r, x, b []float64) {
+	c.Ranges(l.N, func(lo, hi int) { l.preciseRows(lo, hi, rows, r, x, b) })
+}
+
+func (l *Laplacian) preciseRows(lo, hi int, rows *adj.Lists, r, x, b []float64) {
 	twoSum := func(a, b float64) (sum, lost float64) {
 		sum = a + b
 		part := sum - a
 		return sum, (a - (sum - part)) + (b - part)
 	}
-	for v, own := range x {
-		if v%adj.Grain == 0 && c.Ctx.Err() != nil {
-			return
-		}
+	for v := lo; v < hi; v++ {
 		var degree, degreeLost, sum, lost, e float64
 		if l.Leak != nil {
 			degree = l.Leak[v]
@@ -204,6 +205,7 @@ func (l *Laplacian) PreciseResidual(c work.Call, rows *adj.Lists, r, x, b []floa
 			sum, e = twoSum(sum, term)
 			lost += e + math.FMA(weights[k], x[u], -term)
 		}
+		own := x[v]
 		out := float64(degree * own)
 		sum, e = twoSum(sum, -out)
 		r[v] = sum + (lost + e - math.FMA(degree, own, -out) - degreeLost*own)

@@ -4,10 +4,12 @@ package work
 import (
 	"context"
 	"math"
+	"slices"
 	"sync"
 	"sync/atomic"
 
 	"github.com/dilap/dilap"
+	"github.com/dilap/dilap/internal/base/adj"
 	"github.com/dilap/dilap/internal/base/mem"
 	"github.com/dilap/dilap/internal/base/par"
 	"github.com/dilap/dilap/internal/base/rng"
@@ -61,6 +63,22 @@ func (c Call) Report(p Progress) {
 	if c.Observe != nil {
 		c.Observe(p)
 	}
+}
+
+// Ranges shares a loop up to n between the threads, in pieces that do not depend on those. It skips the rest once
+// the call is cancelled.
+func (c Call) Ranges(n int, loop func(lo, hi int)) {
+	_ = c.Team().Ranges(c.Ctx, n, adj.Grain, func(lo, hi, _ int) { loop(lo, hi) })
+}
+
+// Most is Ranges for a loop that returns a number, of which it returns the greatest, or 0. That is +Inf
+// if the call is cancelled, and NaN if one of them is.
+func (c Call) Most(n int, loop func(lo, hi int) float64) float64 {
+	each := make([]float64, c.Team().Size())
+	if c.Team().Ranges(c.Ctx, n, adj.Grain, func(lo, hi, worker int) { each[worker] = max(each[worker], loop(lo, hi)) }) != nil {
+		return math.Inf(1)
+	}
+	return slices.Max(each)
 }
 
 // Space is the threads and the scratch of one call.

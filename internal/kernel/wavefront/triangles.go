@@ -122,15 +122,17 @@ func (t *triangle) fill(slices []Slice, vertex, position []int32, factor []float
 	}
 	for _, s := range slices {
 		for row := s.Row; row <= s.Last(); row++ {
-			v, k := vertex[row], s.First(row)
+			v, k, stride := vertex[row], int(s.First(row)), int(s.Stride())
 			e, end, own := rows.Start[v], rows.Start[v]+int(below[v]), factor[v]
 			if upper {
 				e, end = end, rows.Start[v+1]
 			}
-			for ; e < end; e, k = e+1, k+s.Stride() {
-				index[k], value[k] = position[rows.Index[e]], own*rows.Value[e]
+			weights := rows.Value[e:end]
+			for i, u := range rows.Index[e:end] {
+				index[k], value[k] = position[u], own*weights[i]
+				k += stride
 			}
-			for ; k < s.End; k += s.Stride() {
+			for ; k < int(s.End); k += stride {
 				index[k] = padding
 			}
 		}

@@ -13,6 +13,8 @@ import (
 	"github.com/dilap/dilap/elim"
 	"github.com/dilap/dilap/internal/base/flow"
 	"github.com/dilap/dilap/internal/base/mem"
+	"github.com/dilap/dilap/internal/base/vec"
+	"github.com/dilap/dilap/internal/base/wide"
 	"github.com/dilap/dilap/internal/base/work"
 	"github.com/dilap/dilap/internal/kernel/wavefront"
 )
@@ -37,10 +39,11 @@ func New(c work.Call, g *flow.Graph) (*Hierarchy, error) {
 	if g.Edges() > wavefront.MaxEntries {
 		return nil, wavefront.ErrSize
 	}
-	order, x, err := downhill(c.Ctx, g)
+	order, x, err := g.Out.Downhill(c.Ctx, []int32{g.Out.Heavy()}, []wide.Binary{{M: 1}}, g.Len())
 	if err != nil {
 		return nil, err
 	}
+	// Where the numbering is scattered, sweeps in that order stay in cache, and carry a correction down a whole tail.
 	if wellNumbered(g) {
 		for v := range order {
 			order[v] = int32(v)
@@ -60,6 +63,22 @@ func New(c work.Call, g *flow.Graph) (*Hierarchy, error) {
 	}
 	h.take(g)
 	return h, c.Ctx.Err()
+}
+
+// wellNumbered reports whether the edges of a sample of the vertices stay near them. A caller's numbering
+// of that kind is more regular than the descent's, which makes for fewer coarse edges and for runs.
+func wellNumbered(g *flow.Graph) bool {
+	const samples, farShare = 1021, 0.1
+	n, stretch, edges := g.Len()-vec.Bit(g.Open), 0.0, 0.0
+	for u := 0; u < n; u += n/samples + 1 {
+		heads := g.Out.Heads(u)
+		for _, v := range heads[:min(len(heads), samples)] {
+			if int(v) < n {
+				stretch, edges = stretch+math.Abs(float64(int(v)-u)), edges+1
+			}
+		}
+	}
+	return stretch <= farShare*edges*float64(n)
 }
 
 // take gives the finest level the rates of g.

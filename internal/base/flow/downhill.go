@@ -1,10 +1,9 @@
-package multilevel
+package flow
 
 import (
 	"context"
 	"math"
 
-	"github.com/dilap/dilap/internal/base/flow"
 	"github.com/dilap/dilap/internal/base/mem"
 	"github.com/dilap/dilap/internal/base/rng"
 	"github.com/dilap/dilap/internal/base/vec"
@@ -13,11 +12,10 @@ import (
 
 // In a steep tail nearly all of a vertex's inflow comes from heavier ones. So the vertices are visited
 // downhill from a heavy one, as Dijkstra's algorithm would, except that each sums what the earlier ones
-// send it. That is a good first iterate. And where the caller's numbering is scattered, that order takes its
-// place, so that sweeps stay in cache and carry a correction down the whole tail.
+// send it. That is a good first iterate, and the first vertices in that order are the likely ones.
 
 // shares sets the share of u's degree that each of its edges has, and returns the degree.
-func shares(out *flow.Rates, u int32, scratch []wide.Binary) (each []wide.Binary, degree wide.Binary) {
+func shares(out *Rates, u int32, scratch []wide.Binary) (each []wide.Binary, degree wide.Binary) {
 	each, degree = scratch[:0], wide.None
 	for k := out.Start[u]; k < out.Start[u+1]; k++ {
 		rate := out.At(k).Binary()
@@ -30,20 +28,23 @@ func shares(out *flow.Rates, u int32, scratch []wide.Binary) (each []wide.Binary
 	return each, degree
 }
 
-// heavyVertex returns where a random walk ends that is long enough to cross a small graph, and
-// costs little beside the search of a large one.
-func heavyVertex(g *flow.Graph) (v int32) {
-	random := rng.New(0, 0)
+// Heavy returns the vertex that a random walk visits most, once it has settled. The walk is long enough to
+// cross a small graph, and costs little beside a search of a large one.
+func (r *Rates) Heavy() (heavy int32) {
+	random, visits, length := rng.New(0, 0), mem.Make[uint16](r.Len()), min(2*len(r.Index), 1<<15)+len(r.Index)/128
 	var each []wide.Binary
-	for work := 0; work < min(2*g.Edges(), 1<<15)+g.Edges()/32; work += len(each) {
-		each, _ = shares(&g.Out, v, each)
+	for v, work := int32(0), 0; work < length && visits[heavy] < math.MaxUint16; work += len(each) {
+		each, _ = shares(r, v, each)
 		taken, left := 0, random.Float64()
 		for ; taken < len(each)-1 && left >= each[taken].Within(0); taken++ {
 			left -= each[taken].Within(0)
 		}
-		v = g.Out.Heads(int(v))[taken]
+		v = r.Heads(int(v))[taken]
+		if visits[v] += uint16(vec.Bit(2*work > length)); visits[v] >= visits[heavy] {
+			heavy = v
+		}
 	}
-	return v
+	return heavy
 }
 
 // descent is the search's state. A vertex waits in the queue for the exponent of its inflow so far, and
@@ -62,27 +63,47 @@ func (d *descent) wait(v int32) {
 	*queue = append(*queue, v)
 }
 
-// downhill returns the vertices in that order, and the first iterate.
-func downhill(ctx context.Context, g *flow.Graph) (order []int32, x []wide.Binary, err error) {
+// pass sends on the flow of a vertex that is placed, given the shares of its edges.
+func (d *descent) pass(heads []int32, each []wide.Binary, own wide.Binary) {
+	for i, v := range heads {
+		if before := d.inflow[v]; before.M >= 0 {
+			sum := before.Plus(own.Times(each[i]))
+			if d.inflow[v] = wide.Split(sum.M, sum.E); d.inflow[v].E > before.E && before.E < d.level {
+				d.wait(v)
+			}
+		}
+	}
+}
+
+// Downhill goes on from some vertices, whose entries are given, until it has count of them or there are no more.
+// It returns them in that order, and a vector that has their entries.
+func (r *Rates) Downhill(ctx context.Context, from []int32, entries []wide.Binary, count int) (order []int32, x []wide.Binary, err error) {
 	const batch = 64
-	n, root := g.Len(), heavyVertex(g)
-	d := &descent{inflow: mem.Records[wide.Binary](n)}
-	fill(d.inflow, wide.None)
-	d.inflow[root] = wide.Binary{M: 1}
-	d.wait(root)
-	order = mem.Make[int32](n)[:0]
+	d := &descent{inflow: mem.Records[wide.Binary](r.Len()), level: wide.None.E}
+	for v := range d.inflow {
+		d.inflow[v] = wide.None
+	}
+	for i, u := range from {
+		d.inflow[u], d.level = wide.Binary{M: -entries[i].M, E: entries[i].E}, max(d.level, entries[i].E+r.Sum(int(u)).E)
+	}
 	var each []wide.Binary
-	for idle := 0; idle < len(d.queues); d.level-- {
+	var degree wide.Binary
+	for i, u := range from {
+		each, degree = shares(r, u, each)
+		d.pass(r.Heads(int(u)), each, entries[i].Times(degree))
+	}
+	order = append(mem.Make[int32](count)[:0], from...)
+	for idle := 0; idle < len(d.queues) && len(order) < count; d.level-- {
 		queue := d.queue(d.level)
 		if idle++; len(*queue) > 0 {
 			idle = 0
 		}
-		for next := 0; next < len(*queue); next++ {
+		for next := 0; next < len(*queue) && len(order) < count; next++ {
 			if next%batch == 0 {
 				if err := ctx.Err(); err != nil {
 					return nil, nil, err
 				}
-				d.touch(&g.Out, (*queue)[next:min(next+batch, len(*queue))])
+				d.touch(r, (*queue)[next:min(next+batch, len(*queue))])
 			}
 			u := (*queue)[next]
 			own := d.inflow[u]
@@ -92,17 +113,9 @@ func downhill(ctx context.Context, g *flow.Graph) (order []int32, x []wide.Binar
 				d.wait(u)
 				continue
 			}
-			var degree wide.Binary
-			each, degree = shares(&g.Out, u, each)
+			each, degree = shares(r, u, each)
 			order, d.inflow[u] = append(order, u), wide.Binary{M: -own.M, E: own.E}.Over(degree)
-			for i, v := range g.Out.Heads(int(u)) {
-				if before := d.inflow[v]; before.M >= 0 {
-					sum := before.Plus(own.Times(each[i]))
-					if d.inflow[v] = wide.Split(sum.M, sum.E); d.inflow[v].E > before.E && before.E < d.level {
-						d.wait(v)
-					}
-				}
-			}
+			d.pass(r.Heads(int(u)), each, own)
 		}
 		*queue = (*queue)[:0]
 	}
@@ -115,7 +128,7 @@ func downhill(ctx context.Context, g *flow.Graph) (order []int32, x []wide.Binar
 // touch reads what placing some vertices will, so that their cache misses overlap.
 //
 //go:noinline
-func (d *descent) touch(out *flow.Rates, vertices []int32) (sum int) {
+func (d *descent) touch(out *Rates, vertices []int32) (sum int) {
 	for _, u := range vertices {
 		sum += out.Start[u] + d.inflow[u].E
 	}
@@ -129,20 +142,4 @@ func (d *descent) touch(out *flow.Rates, vertices []int32) (sum int) {
 		}
 	}
 	return sum
-}
-
-// wellNumbered reports whether the edges of a sample of the vertices stay near them. A caller's numbering
-// of that kind is more regular than the descent's, which makes for fewer coarse edges and for runs.
-func wellNumbered(g *flow.Graph) bool {
-	const samples, farShare = 1021, 0.1
-	n, stretch, edges := g.Len()-vec.Bit(g.Open), 0.0, 0.0
-	for u := 0; u < n; u += n/samples + 1 {
-		heads := g.Out.Heads(u)
-		for _, v := range heads[:min(len(heads), samples)] {
-			if int(v) < n {
-				stretch, edges = stretch+math.Abs(float64(int(v)-u)), edges+1
-			}
-		}
-	}
-	return stretch <= farShare*edges*float64(n)
 }
