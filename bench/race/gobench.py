@@ -8,7 +8,7 @@ from typing import Callable, Iterable, Sequence
 from report import Cell, Report, progress, spread
 
 SECTIONS = {
-    "kernels": ["SpMV", "ReadBandwidth", "Sweep"],
+    "kernels": ["SpMV", "ReadBandwidth", "Sweep", "GaussSeidel", "Triangles"],
     "solver": ["Families", "RepeatedSolve", "EightRHS", "Threads", "Small"],
     "limits": ["Cancel", "Extremes"],
     "exact": ["ExactThreads", "ExactCancel", "PartWay"],
@@ -92,6 +92,8 @@ def summarize(report: Report, results: dict[str, Cases]) -> None:
     contest(report, "SpMV", results["SpMV"], "ns/entry", "dilap", "generic", "plain", "bowman")
     bandwidth(report, results)
     contest(report, "Jacobi–Richardson sweep", results["Sweep"], "ns/entry", "dilap", "plain")
+    contest(report, "Gauss–Seidel sweep", results["GaussSeidel"], "ns/entry", "dilap", "plain", "two")
+    contest(report, "Triangular solves", results["Triangles"], "ns/entry", "dilap", "plain", "two")
     listing(report, "Set-up plus solve on one thread", results["Families"], "ms", *solved)
     listing(report, "A repeated solve", results["RepeatedSolve"], "ms", *solved, "allocs/op")
     contest(report, "Eight right-hand sides", results["EightRHS"], "ms", "together", "singly")

@@ -10,7 +10,7 @@ sections (all but the last three by default):
   repeat    a further solve, against BoomerAMG's solve phase
   shuffled  the race with the vertices numbered at random
   pagerank  PageRank, against igraph's PRPACK
-  kernels   Go benchmarks: SpMV, read bandwidth, sweep
+  kernels   Go benchmarks: SpMV, read bandwidth, sweeps, triangular solves
   solver    Go benchmarks: families, repeated solves, eight right-hand sides, threads, small systems
   limits    Go benchmarks: cancellation, extreme graphs
   exact     Go benchmarks: exact elimination on two threads, cancelled, and stopping part-way

@@ -43,7 +43,7 @@ func NewReturn(c work.Call, l *lap.Laplacian, root int32) (*Return, error) {
 	if in.Release(); c.Ctx.Err() != nil {
 		return nil, c.Ctx.Err()
 	}
-	pattern, schedule, err := wavefront.Lay(c.Ctx, &l.Out, order, false)
+	pattern, schedule, err := wavefront.Lay(c.Ctx, c.Team(), &l.Out, order, false)
 	if err != nil {
 		return nil, err
 	}

@@ -10,6 +10,7 @@ import (
 
 	"github.com/dilap/dilap/internal/base/adj"
 	"github.com/dilap/dilap/internal/base/mem"
+	"github.com/dilap/dilap/internal/base/par"
 	"github.com/dilap/dilap/internal/base/vec"
 )
 
@@ -43,7 +44,7 @@ func class(length int) uint16 { return uint16(min(length, classes/2+(length+clas
 // Lay numbers the rows of a square pattern that has no diagonal, and lays it out. Sweeps will take the rows
 // as if in the given order, which it overwrites. The last of those may be called a hub, which sweeps set
 // less often, since it would make each wait for the whole of the one before.
-func Lay(ctx context.Context, rows *adj.Lists, order []int32, hub bool) (*Pattern, Schedule, error) {
+func Lay(ctx context.Context, team *par.Team, rows *adj.Lists, order []int32, hub bool) (*Pattern, Schedule, error) {
 	n, scratch := rows.Len(), new(scheduler)
 	s, p := Schedule{order, mem.Make[int32](n)}, &Pattern{n: n, hubs: vec.Bit(hub), Slices: make([]Slice, 0, n/Height+Height)}
 	var fronts int32
@@ -73,23 +74,29 @@ func Lay(ctx context.Context, rows *adj.Lists, order []int32, hub bool) (*Patter
 		s.Position[v] = int32(position)
 	}
 	p.allocate()
-	for i, slice := range p.Slices {
-		if i%chunk == 0 && ctx.Err() != nil {
-			return nil, s, ctx.Err()
+	err := team.Ranges(ctx, len(p.Slices), chunk, func(lo, hi, _ int) {
+		for _, slice := range p.Slices[lo:hi] {
+			p.fill(slice, rows, s)
 		}
-		for row := slice.Row; row <= slice.Last(); row++ {
-			k := slice.First(row)
-			for _, u := range rows.Heads(int(s.Vertex[row])) {
-				p.Index[k], k = s.Position[u], k+slice.Stride()
-			}
-			for ; k < slice.End; k += slice.Stride() {
-				p.Index[k] = row
-			}
-		}
-		p.findRuns(slice)
+	})
+	if err != nil {
+		return nil, s, err
 	}
 	p.findReach()
 	return p, s, ctx.Err()
+}
+
+func (p *Pattern) fill(slice Slice, rows *adj.Lists, s Schedule) {
+	for row := slice.Row; row <= slice.Last(); row++ {
+		k := slice.First(row)
+		for _, u := range rows.Heads(int(s.Vertex[row])) {
+			p.Index[k], k = s.Position[u], k+slice.Stride()
+		}
+		for ; k < slice.End; k += slice.Stride() {
+			p.Index[k] = row
+		}
+	}
+	p.findRuns(slice)
 }
 
 // findFronts finds those of a span, which begin at a floor, and returns their number. For a row that has

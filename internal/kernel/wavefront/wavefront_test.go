@@ -64,7 +64,7 @@ type laid struct {
 
 // lay takes the last of an odd number of rows for a hub.
 func lay(t testing.TB, g *adj.Lists, order []int32) laid {
-	p, s, err := wavefront.Lay(t.Context(), g, slices.Clone(order), len(order)%2 == 1)
+	p, s, err := wavefront.Lay(t.Context(), nil, g, slices.Clone(order), len(order)%2 == 1)
 	if err != nil || len(p.Index) > 2*len(g.Index) {
 		t.Fatalf("%v: %d entries are padded to %d", err, len(g.Index), len(p.Index))
 	}

@@ -33,7 +33,7 @@ func (l *level) aggregate(c work.Call, p *pairer) {
 	for g := range order {
 		order[g] = int32(g)
 	}
-	coarse, schedule, err := newLevel(c.Ctx, &rows, order, l.outside != none, l.spare)
+	coarse, schedule, err := newLevel(c, &rows, order, l.outside != none, l.spare)
 	if err != nil {
 		return
 	}

@@ -53,7 +53,7 @@ func New(c work.Call, g *flow.Graph) (*Hierarchy, error) {
 		outside := int32(g.Len() - 1)
 		order = append(slices.DeleteFunc(order, func(v int32) bool { return v == outside }), outside)
 	}
-	top, schedule, err := newLevel(c.Ctx, &g.In.Lists, order, g.Open, nil)
+	top, schedule, err := newLevel(c, &g.In.Lists, order, g.Open, nil)
 	if err != nil {
 		return nil, err
 	}

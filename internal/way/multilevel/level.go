@@ -2,13 +2,13 @@ package multilevel
 
 import (
 	"cmp"
-	"context"
 	"math"
 	"slices"
 
 	"github.com/dilap/dilap/internal/base/adj"
 	"github.com/dilap/dilap/internal/base/mem"
 	"github.com/dilap/dilap/internal/base/wide"
+	"github.com/dilap/dilap/internal/base/work"
 	"github.com/dilap/dilap/internal/kernel/wavefront"
 )
 
@@ -48,8 +48,8 @@ type level struct {
 
 // newLevel lays out a pattern, whose rows are the heads, as wavefront.Lay does. It has no rates yet.
 // It takes over the memory of a level that is no longer used, which may be nil.
-func newLevel(ctx context.Context, rows *adj.Lists, order []int32, open bool, old *level) (*level, wavefront.Schedule, error) {
-	pattern, schedule, err := wavefront.Lay(ctx, rows, order, open)
+func newLevel(c work.Call, rows *adj.Lists, order []int32, open bool, old *level) (*level, wavefront.Schedule, error) {
+	pattern, schedule, err := wavefront.Lay(c.Ctx, c.Team(), rows, order, open)
 	if err != nil {
 		return nil, schedule, err
 	}
