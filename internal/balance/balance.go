@@ -54,7 +54,7 @@ func (b *Balance) For(c work.Call, g *flow.Graph) (*Balance, error) {
 	if b.Hierarchy == nil || !slices.Equal(g.In.Start, b.Graph.In.Start) || !slices.Equal(g.In.Index, b.Graph.In.Index) {
 		return New(c, g, b.X)
 	}
-	return begin(g, b.Hierarchy.For(g)), c.Ctx.Err()
+	return begin(g, b.Hierarchy.For(c, g)), c.Ctx.Err()
 }
 
 // Keep gives up what a finished balance no longer needs, and the hierarchy too unless that is wanted.

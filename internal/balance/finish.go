@@ -138,7 +138,8 @@ func (f *finish) correct(c work.Call) (stage, error) {
 }
 
 func (f *finish) prove(c work.Call) (proved bool) {
-	distance := prove.Distance(c.Ctx, &f.Graph.Out, f.X)
+	f.Rest()
+	distance := prove.Distance(c, &f.Graph.Out, f.X)
 	if f.Balance.Distance = distance; distance <= f.Goal.Distance {
 		return true
 	}

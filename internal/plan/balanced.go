@@ -234,7 +234,7 @@ func (b *Block) proved(c work.Call, q Question, a Answer, err error) (Answer, er
 	}
 	guess := flow.Numbers(a.X)
 	if q.null() {
-		if a.Bound = min(a.Bound, prove.Bound(prove.Distance(c.Ctx, &flow.Rates{Lists: b.Out}, guess))); a.Bound <= q.Tolerance {
+		if a.Bound = min(a.Bound, prove.Bound(prove.Distance(c, &flow.Rates{Lists: b.Out}, guess))); a.Bound <= q.Tolerance {
 			return a, nil
 		}
 	} else {

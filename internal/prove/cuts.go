@@ -1,13 +1,13 @@
 package prove
 
 import (
-	"context"
 	"math"
+	"slices"
 
-	"github.com/dilap/dilap/internal/base/adj"
 	"github.com/dilap/dilap/internal/base/flow"
 	"github.com/dilap/dilap/internal/base/mem"
 	"github.com/dilap/dilap/internal/base/wide"
+	"github.com/dilap/dilap/internal/base/work"
 )
 
 // The net flow across a cut is the sum of the subtree's imbalances. A well's inner flows dwarf what
@@ -88,7 +88,7 @@ func (c *cut) magnitude() float64 {
 }
 
 // changes returns the sum over the tree's edges of each one's relative change.
-func (t *tree) changes(ctx context.Context, out *flow.Rates, x []flow.Number) (sum float64) {
+func (t *tree) changes(call work.Call, out *flow.Rates, x []flow.Number) (sum float64) {
 	c := cuts(mem.Records[cut](len(x)))
 	c[t.root].place = math.MinInt32 / 2
 	for i := len(t.order) - 1; i >= 0; i-- {
@@ -99,15 +99,25 @@ func (t *tree) changes(ctx context.Context, out *flow.Rates, x []flow.Number) (s
 		}
 		c[v].place, c[v].weaker = place, above
 	}
-	var d [digits]int64
-	for u, own := range x {
-		if u%adj.Grain == 0 && ctx.Err() != nil {
-			return math.Inf(1)
+	all := []cuts{c}
+	for len(all) < shares(call, x) {
+		all = append(all, slices.Clone(c))
+	}
+	if !eachShare(call, x, func(share, lo, hi int) {
+		var d [digits]int64
+		for u, own := lo, all[share]; u < hi; u++ {
+			for k := out.Start[u]; k < out.Start[u+1]; k++ {
+				place := split(&d, x[u], out.At(k))
+				own.addAll(int32(u), place, &d, -1)
+				own.addAll(out.Index[k], place, &d, 1)
+			}
 		}
-		for k := out.Start[u]; k < out.Start[u+1]; k++ {
-			place := split(&d, own, out.At(k))
-			c.addAll(int32(u), place, &d, -1)
-			c.addAll(out.Index[k], place, &d, 1)
+	}) {
+		return math.Inf(1)
+	}
+	for _, other := range all[1:] {
+		for v := range other {
+			c.addAll(int32(v), other[v].place, &other[v].sums, 1)
 		}
 	}
 	for _, v := range t.order {

@@ -6,12 +6,13 @@
 package prove
 
 import (
-	"context"
 	"math"
+	"slices"
 
 	"github.com/dilap/dilap/internal/base/adj"
 	"github.com/dilap/dilap/internal/base/flow"
 	"github.com/dilap/dilap/internal/base/mem"
+	"github.com/dilap/dilap/internal/base/work"
 )
 
 // Take a spanning tree of greatest flow, ignoring direction. Each of its edges cuts off a subtree, and the
@@ -24,12 +25,12 @@ import (
 // entries too. The relative changes of all edges add up, to the distance between the two graphs.
 
 // Distance returns that from a graph to one which x balances exactly, or +Inf.
-func Distance(ctx context.Context, out *flow.Rates, x []flow.Number) float64 {
-	t := heaviestTree(ctx, out, x)
+func Distance(c work.Call, out *flow.Rates, x []flow.Number) float64 {
+	t := heaviestTree(c, out, x)
 	if t == nil {
 		return math.Inf(1)
 	}
-	return t.changes(ctx, out, x)
+	return t.changes(c, out, x)
 }
 
 // Bound returns the relative error of a ratio of two entries, or of an entry over their sum, between
@@ -62,54 +63,88 @@ type edge struct{ tail, head int32 }
 // maxSpan bounds the powers of two that the flows may span, each of which takes a counter.
 const maxSpan = 1 << 27
 
+// shares returns how many threads share a pass over the edges. Each needs sums of its own, so there are few.
+// All sums are of integers, and do not depend on that.
+func shares(c work.Call, x []flow.Number) int { return min(c.Team().Size(), 4, 1+len(x)/(4*adj.Grain)) }
+
+// eachShare takes such a pass, by ranges of the tails, and reports whether it has ended.
+func eachShare(c work.Call, x []flow.Number, loop func(share, lo, hi int)) bool {
+	count := shares(c, x)
+	each := (len(x) + count - 1) / count
+	return c.Team().For(c.Ctx, count, func(share, _ int) {
+		for lo, end := share*each, min(len(x), (share+1)*each); lo < end && c.Ctx.Err() == nil; lo += adj.Grain {
+			loop(share, lo, min(end, lo+adj.Grain))
+		}
+	}) == nil
+}
+
 // sortEdges returns the edges by falling exponent: those with top − i are edges[start[i]:start[i+1]].
-// There are none if the span is too wide.
-func sortEdges(out *flow.Rates, x []flow.Number) (edges []edge, start []int32, top int32) {
+// There are none if the span is too wide, or the call is cancelled.
+func sortEdges(c work.Call, out *flow.Rates, x []flow.Number) (edges []edge, start []int32, top int32) {
 	if len(out.Index) >= 1<<30 {
 		return nil, nil, 0
 	}
-	exponents := mem.Make[int32](len(out.Index))
+	exponents, next := mem.Make[int32](len(out.Index)), make([][]int32, shares(c, x))
 	defer mem.Release(exponents)
-	top, least := int32(math.MinInt32), int32(math.MaxInt32)
-	for u, own := range x {
-		for k := out.Start[u]; k < out.Start[u+1]; k++ {
-			e := exponent(own, out.At(k))
-			exponents[k], top, least = e, max(top, e), min(least, e)
+	ended := eachShare(c, x, func(_, lo, hi int) {
+		for u := lo; u < hi; u++ {
+			for k := out.Start[u]; k < out.Start[u+1]; k++ {
+				exponents[k] = exponent(x[u], out.At(k))
+			}
 		}
-	}
-	if int64(top)-int64(least) > maxSpan {
+	})
+	if !ended || len(exponents) == 0 {
 		return nil, nil, 0
 	}
-	edges, start = mem.Records[edge](len(exponents)), mem.Make[int32](int(top-least)+3)
-	for _, e := range exponents {
-		start[top-e+2]++
+	top = slices.Max(exponents)
+	span := int64(top) - int64(slices.Min(exponents))
+	if span > maxSpan {
+		return nil, nil, 0
 	}
-	for i := 2; i < len(start); i++ {
-		start[i] += start[i-1]
+	for share := range next {
+		next[share] = mem.Make[int32](int(span) + 1)
 	}
-	for u := range x {
-		for k := out.Start[u]; k < out.Start[u+1]; k++ {
-			next := &start[top-exponents[k]+1]
-			edges[*next] = edge{int32(u), out.Index[k]}
-			*next++
+	eachShare(c, x, func(share, lo, hi int) {
+		for _, e := range exponents[out.Start[lo]:out.Start[hi]] {
+			next[share][top-e]++
 		}
+	})
+	edges, start = mem.Records[edge](len(exponents)), mem.Make[int32](int(span)+2)
+	for i := range span + 1 {
+		sum := start[i]
+		for _, count := range next {
+			sum, count[i] = sum+count[i], sum
+		}
+		start[i+1] = sum
 	}
-	return edges, start[:len(start)-1], top
+	if !eachShare(c, x, func(share, lo, hi int) {
+		for u := lo; u < hi; u++ {
+			for k := out.Start[u]; k < out.Start[u+1]; k++ {
+				at := &next[share][top-exponents[k]]
+				edges[*at] = edge{int32(u), out.Index[k]}
+				*at++
+			}
+		}
+	}) {
+		return nil, nil, 0
+	}
+	return edges, start, top
 }
 
 // heaviestTree is Kruskal's algorithm on the exponents. It returns nil if it is cancelled, or finds no tree.
-func heaviestTree(ctx context.Context, out *flow.Rates, x []flow.Number) *tree {
-	edges, start, top := sortEdges(out, x)
+func heaviestTree(c work.Call, out *flow.Rates, x []flow.Number) *tree {
+	edges, start, top := sortEdges(c, out, x)
 	if len(edges) == 0 {
 		return nil
 	}
+	defer mem.Release(edges)
 	n := len(x)
 	t := &tree{order: mem.Make[int32](n)[:0], root: edges[0].tail, parent: mem.Make[int32](n), weight: mem.Make[int32](n)}
 	// Until the tree is rooted, parent and weight have the exclusive or over a vertex's tree edges.
 	sets, ends := newSets(n), mem.Make[int32](n)
 	for i := range len(start) - 1 {
 		for k := start[i]; k < start[i+1]; k++ {
-			if k%adj.Grain == 0 && ctx.Err() != nil {
+			if k%adj.Grain == 0 && c.Ctx.Err() != nil {
 				return nil
 			}
 			if u, v := edges[k].tail, edges[k].head; sets.unite(u, v) {

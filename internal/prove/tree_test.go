@@ -52,7 +52,7 @@ func ratioError(x []flow.Number, truth []*big.Float) *big.Float {
 }
 
 func treeBound(t *testing.T, w *csr.Matrix, x []flow.Number) float64 {
-	return Bound(Distance(t.Context(), &flow.Rates{Lists: adj.Of(w.Raw())}, x))
+	return Bound(Distance(newCall(t), &flow.Rates{Lists: adj.Of(w.Raw())}, x))
 }
 
 func graphOf(t *testing.T, n int, edges ...csr.Edge) *csr.Matrix {
@@ -99,7 +99,7 @@ func TestTreeBoundIsSharp(t *testing.T) {
 		off := math.Pow(10, -15*r.Float64()) / 5
 		back, x := 1+off*r.Float64(), []flow.Number{{M: 1}, {M: 1 + off*r.Float64()}}
 		w := graphOf(t, 2, csr.Edge{To: 1, Weight: 1}, csr.Edge{From: 1, Weight: back})
-		distance := Distance(t.Context(), &flow.Rates{Lists: adj.Of(w.Raw())}, x)
+		distance := Distance(newCall(t), &flow.Rates{Lists: adj.Of(w.Raw())}, x)
 		if wrong := ratioError(x, ref.BigNull(w)); wrong.Cmp(long(distance)) > 0 {
 			t.Fatalf("the distance is %.17g, and the change %.20g", distance, wrong)
 		}

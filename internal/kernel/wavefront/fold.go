@@ -3,7 +3,9 @@ package wavefront
 import (
 	"context"
 	"math"
+	"sort"
 
+	"github.com/dilap/dilap/internal/base/par"
 	"github.com/dilap/dilap/internal/base/wide"
 	"github.com/dilap/dilap/internal/kernel/isa"
 	"github.com/dilap/dilap/internal/kernel/race"
@@ -36,8 +38,8 @@ type Fold struct {
 	To, Unit []int32
 }
 
-// Fold takes that pass. The caller vouches for the entries of To.
-func (p *Pattern) Fold(ctx context.Context, f *Fold) {
+// Fold takes that pass. The caller vouches for the entries of To, and that no two Parts add to one sum.
+func (p *Pattern) Fold(ctx context.Context, team *par.Team, f *Fold) {
 	entries := len(p.Index)
 	_, _, _, _, _, _ = f.M[:entries], f.E[:entries], f.Shares[:entries], f.X[:p.n], f.Degree[:p.n], f.Excess[:p.n]
 	if f.Sums != nil {
@@ -46,9 +48,30 @@ func (p *Pattern) Fold(ctx context.Context, f *Fold) {
 	race.Read(f.M)
 	race.Write(f.Shares)
 	race.Write(f.Sums)
-	for c := 0; c < p.chunks() && ctx.Err() == nil; c++ {
-		p.fold(f, p.chunk(c))
+	_ = team.For(ctx, p.Parts(), func(part, _ int) {
+		for left := p.Part(part); len(left) > 0 && ctx.Err() == nil; left = left[min(len(left), chunk):] {
+			p.fold(f, left[:min(len(left), chunk)])
+		}
+	})
+}
+
+// Parts returns the number of those that threads share in a fold. It depends on the pattern alone, and is small,
+// since the sums on their borders cost more.
+func (p *Pattern) Parts() int {
+	parts := 1
+	for parts < 8 && p.entries() >= parts*parts<<18 {
+		parts *= 2
 	}
+	return parts
+}
+
+// Part returns the slices of one.
+func (p *Pattern) Part(i int) []Slice {
+	at := func(i int) int {
+		first := int32(int64(p.entries()+1) * int64(i) / int64(p.Parts()))
+		return sort.Search(len(p.Slices), func(s int) bool { return p.Slices[s].Start >= first })
+	}
+	return p.Slices[at(i):at(i+1)]
 }
 
 func (p *Pattern) fold(f *Fold, slices []Slice) {

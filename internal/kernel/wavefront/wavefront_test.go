@@ -183,7 +183,7 @@ func TestFoldMatchesPlainLoops(t *testing.T) {
 			inflow[l.row[k]] += l.value[k] * x[u]
 			sums[f.To[k]] += l.value[k] * x[u]
 		}
-		l.Fold(t.Context(), &f)
+		l.Fold(t.Context(), nil, &f)
 		for k, u := range l.Index {
 			if want := l.value[k] * x[u] / (x[l.row[k]] * degree[l.row[k]]); !(math.Abs(float64(f.Shares[k])-want) <= 1e-7*want) {
 				t.Fatalf("entry %d has the share %g, want %g", k, f.Shares[k], want)

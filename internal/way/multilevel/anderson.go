@@ -6,7 +6,10 @@ import (
 	"gonum.org/v1/gonum/blas/gonum"
 
 	"github.com/dilap/dilap/internal/base/mem"
+	"github.com/dilap/dilap/internal/base/vec"
 	"github.com/dilap/dilap/internal/base/wide"
+	"github.com/dilap/dilap/internal/base/work"
+	"github.com/dilap/dilap/internal/kernel/wavefront"
 )
 
 // Anderson's acceleration takes, of the results of the last few cycles, the combination whose changes
@@ -31,6 +34,7 @@ type anderson struct {
 	sums           [depth + 1]float64            // of each change
 	gram           [depth + 1][depth + 1]float64 // of the changes less their means, since a common factor is no change
 	moves, reaches [depth + 1]float64            // about the spread of each change, and of each step
+	pieces         [][depth + 2]float32          // each piece's part in the latest products, and then in the sum
 	known          int                           // the cycles in the history
 }
 
@@ -48,6 +52,15 @@ func logarithm(a wide.Binary) float32 {
 	return float32(math.Ln2*float64(a.E) + u*(2+u*u*(2.0/3+0.4*u*u)))
 }
 
+// logSingle is the same for a normal float32, and three times as fast.
+func logSingle(y float32) float32 {
+	const rootHalf = 0x3f3504f3
+	bits := math.Float32bits(y) - rootHalf
+	m := math.Float32frombits(bits&(1<<23-1) + rootHalf)
+	u := (m - 1) / (m + 1)
+	return math.Ln2*float32(int32(bits)>>23) + u*(2+u*u*0.675)
+}
+
 // exponential is its inverse.
 func exponential(t float64) wide.Binary {
 	e := math.Floor(t*math.Log2E + 0.5)
@@ -57,7 +70,7 @@ func exponential(t float64) wide.Binary {
 }
 
 // record adds a cycle's change. Near the balance, y − 1 stands for log y.
-func (a *anderson) record(l *level, move float64) {
+func (a *anderson) record(c work.Call, l *level, move float64) {
 	n := len(l.change)
 	change, step := mem.Reuse(a.change[depth], n), mem.Reuse(a.step[depth], n)
 	for i := depth; i > 0; i-- {
@@ -66,20 +79,28 @@ func (a *anderson) record(l *level, move float64) {
 		copy(a.gram[i][1:], a.gram[i-1][:])
 	}
 	a.change[0], a.step[0], a.moves[0], a.known = change, step, move, min(a.known+1, depth+1)
-	var sum float64
-	var dots [depth + 1]float64
-	for lo := 0; lo < n; lo += piece {
-		latest := change[lo:min(n, lo+piece)]
+	a.pieces = mem.Reuse(a.pieces, (n+piece-1)/piece)
+	eachPiece(c, n, func(lo, hi int) {
+		latest, own := change[lo:hi], &a.pieces[lo/piece]
 		if copy(latest, l.change[lo:]); !l.near {
 			for v, y := range latest {
-				if latest[v] = logarithm(wide.Binary{M: float64(y)}); l.applied {
-					latest[v] += l.coarse.change[l.group[lo+v]]
-				}
+				latest[v] = logSingle(y)
+			}
+			for v := 0; l.applied && v < len(latest); v++ {
+				latest[v] += l.coarse.change[l.group[lo+v]]
 			}
 		}
-		sum += float64(blas.Sdot(len(latest), latest, 1, ones[:], 1))
+		own[depth+1] = blas.Sdot(len(latest), latest, 1, ones[:], 1)
 		for i := range a.known {
-			dots[i] += float64(blas.Sdot(len(latest), latest, 1, a.change[i][lo:], 1))
+			own[i] = blas.Sdot(len(latest), latest, 1, a.change[i][lo:], 1)
+		}
+	})
+	var sum float64
+	var dots [depth + 1]float64
+	for _, own := range a.pieces {
+		sum += float64(own[depth+1])
+		for i := range a.known {
+			dots[i] += float64(own[i])
 		}
 	}
 	a.sums[0] = sum
@@ -87,6 +108,14 @@ func (a *anderson) record(l *level, move float64) {
 		a.gram[0][i] = dot - sum*a.sums[i]/float64(n)
 		a.gram[i][0] = a.gram[0][i]
 	}
+}
+
+func eachPiece(c work.Call, n int, loop func(lo, hi int)) {
+	c.Ranges(n, func(lo, end int) {
+		for ; lo < end; lo += piece {
+			loop(lo, min(end, lo+piece))
+		}
+	})
 }
 
 var ones = func() (all [piece]float32) {
@@ -143,28 +172,23 @@ func (a *anderson) limitedWeights() [depth]float64 {
 }
 
 // combine applies the latest change to the iterate, and the step from there to the best combination.
-func (a *anderson) combine(l *level) {
-	gamma, x := a.limitedWeights(), l.x
-	for lo := 0; lo < len(x); lo += piece {
-		step := a.step[0][lo:min(len(x), lo+piece)]
+func (a *anderson) combine(c work.Call, l *level) {
+	gamma := a.limitedWeights()
+	eachPiece(c, l.n, func(lo, hi int) {
+		step, own, change := a.step[0][lo:hi], l.x[lo:hi], l.change[lo:hi]
 		clear(step)
 		for i, g := range gamma[:a.known-1] {
 			// The results of two cycles differ by the step after the earlier, and the change of the later.
 			blas.Saxpy(len(step), float32(-g), a.change[i][lo:], 1, step, 1)
 			blas.Saxpy(len(step), float32(-g), a.step[i+1][lo:], 1, step, 1)
 		}
-		own, change := x[lo:][:len(step)], l.change[lo:][:len(step)]
-		for v, t := range step {
-			y := float64(change[v])
-			if l.near {
-				if both := y + float64(t); both*both < 0.25 {
-					own[v].M += own[v].M * both
-					continue
-				}
-				y++
-			}
-			further := exponential(float64(t))
-			own[v] = wide.Split(own[v].M*y*further.M, own[v].E+further.E)
+		done := 0
+		if l.near {
+			done = wavefront.Grow(own, change, step)
 		}
-	}
+		for v := done; v < len(step); v++ {
+			further := exponential(float64(step[v]))
+			own[v] = wide.Split(own[v].M*(float64(change[v])+float64(vec.Bit(l.near)))*further.M, own[v].E+further.E)
+		}
+	})
 }

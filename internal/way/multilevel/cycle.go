@@ -100,8 +100,8 @@ func (h *Hierarchy) cycle(c work.Call, l *level, review bool) (move float64) {
 		l.sweep(c, sweeps)
 	}
 	move += l.move()
-	l.history.record(l, move)
-	l.history.combine(l)
+	l.history.record(c, l, move)
+	l.history.combine(c, l)
 	return move
 }
 

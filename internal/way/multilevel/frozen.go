@@ -44,9 +44,9 @@ type frozenLevel struct {
 const widest = 700
 
 // freeze finds the shares in float64.
-func (l *level) freeze() {
+func (l *level) freeze(c work.Call) {
 	shares := mem.Zeros(l.frozen.Value, len(l.Index))
-	l.eachRow(func(v, k, end, stride int32) {
+	l.eachRowShared(c, func(v, k, end, stride int32) {
 		for own := (wide.Binary{M: 1}).Over(l.flow(v)); k < end; k += stride {
 			if share := l.rate.at(k).Times(l.x[l.Index[k]]).Times(own); share.E > -widest {
 				shares[k] = share.Within(widest)
@@ -80,11 +80,13 @@ func (h *Hierarchy) Freeze(c work.Call, s System) (*Frozen, error) {
 		if c.Ctx.Err() != nil || !l.restrict(c) {
 			return nil, c.Ctx.Err()
 		}
-		l.freeze()
+		l.freeze(c)
 		l.coarse.chooseDiagonal(s)
 		inner = l.damp(inner)
 	}
-	l.freeze()
+	if l.freeze(c); c.Ctx.Err() != nil {
+		return nil, c.Ctx.Err()
+	}
 	root := l.outside
 	if !s.Grounded {
 		root = l.heaviest(inner)

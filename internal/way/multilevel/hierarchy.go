@@ -61,7 +61,7 @@ func New(c work.Call, g *flow.Graph) (*Hierarchy, error) {
 	for p, v := range h.Vertex {
 		top.x[p] = x[v]
 	}
-	h.take(g)
+	h.take(c, g)
 	return h, c.Ctx.Err()
 }
 
@@ -82,9 +82,9 @@ func wellNumbered(g *flow.Graph) bool {
 }
 
 // take gives the finest level the rates of g.
-func (h *Hierarchy) take(g *flow.Graph) {
+func (h *Hierarchy) take(c work.Call, g *flow.Graph) {
 	l := h.top
-	l.eachRow(func(p, k, end, stride int32) {
+	l.eachRowShared(c, func(p, k, end, stride int32) {
 		v := h.Vertex[p]
 		for e := g.In.Start[v]; e < g.In.Start[v+1]; e++ {
 			l.rate.set(k, g.In.At(e).Binary())
@@ -98,9 +98,9 @@ func (h *Hierarchy) take(g *flow.Graph) {
 }
 
 // For returns a hierarchy with the same aggregates and iterate, for other rates on the same pattern.
-func (h *Hierarchy) For(g *flow.Graph) *Hierarchy {
+func (h *Hierarchy) For(c work.Call, g *flow.Graph) *Hierarchy {
 	other := &Hierarchy{Vertex: h.Vertex, Move: math.Inf(1), top: h.top.clone()}
-	other.take(g)
+	other.take(c, g)
 	return other
 }
 
@@ -131,10 +131,15 @@ func (h *Hierarchy) Describe() (table elim.Table, bytes int64) {
 	return table, bytes + 4*int64(len(h.Vertex))
 }
 
-// Trim gives up the scratch of the cycles.
-func (h *Hierarchy) Trim() {
+// Rest gives up the scratch for new aggregates, which are seldom needed near the balance.
+func (h *Hierarchy) Rest() {
 	h.pairer.release()
 	h.pairer = pairer{}
+}
+
+// Trim gives up all the scratch of the cycles.
+func (h *Hierarchy) Trim() {
+	h.Rest()
 	for l := h.top; l != nil; l = l.coarse {
 		l.history.release()
 		l.history, l.spare = anderson{}, nil

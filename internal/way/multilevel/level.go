@@ -37,7 +37,8 @@ type level struct {
 	n, edges int
 	outside  int32 // the last vertex, or none
 	*wavefront.Pattern
-	rate      rates // of each edge by its head, and a few spare ones
+	rate      rates // of each edge by its head, and then the extra ones
+	extra     int   // sums that the level before needs for its fold
 	x, degree []wide.Binary
 
 	smoother
@@ -66,25 +67,38 @@ func newLevel(c work.Call, rows *adj.Lists, order []int32, open bool, old *level
 }
 
 func (l *level) allocate() {
-	entries := len(l.Index) + wavefront.Height
-	l.rate = rates{mem.Reuse(l.rate.M, entries), mem.Reuse(l.rate.E, entries)}
+	l.allocateRates()
 	l.x, l.degree = mem.Reuse(l.x, l.n), mem.Reuse(l.degree, l.n)
 	l.shares, l.excess, l.change = mem.Reuse(l.shares, len(l.Index)), mem.Reuse(l.excess, l.n), mem.Reuse(l.change, l.n)
 }
 
+func (l *level) allocateRates() {
+	entries := len(l.Index) + l.extra
+	l.rate = rates{mem.Reuse(l.rate.M, entries), mem.Reuse(l.rate.E, entries)}
+}
+
 // clone returns levels that share the patterns and the aggregates.
 func (l *level) clone() *level {
-	other := &level{n: l.n, edges: l.edges, outside: l.outside, Pattern: l.Pattern}
+	other := &level{n: l.n, edges: l.edges, outside: l.outside, Pattern: l.Pattern, extra: l.extra}
 	if other.allocate(); l.coarse != nil {
-		other.aggregation = aggregation{coarse: l.coarse.clone(), group: l.group, to: l.to, chosen: l.chosen, unit: slices.Clone(l.unit)}
+		other.aggregation = aggregation{coarse: l.coarse.clone(), group: l.group, to: l.to, spill: l.spill, chosen: l.chosen, unit: slices.Clone(l.unit)}
 	}
 	copy(other.x, l.x)
 	return other
 }
 
 // eachRow visits the rows, with the first of their entries, the end of those, and the distance between them.
-func (l *level) eachRow(visit func(v, first, end, stride int32)) {
-	for _, s := range l.Slices {
+func (l *level) eachRow(visit func(v, first, end, stride int32)) { eachRow(l.Slices, visit) }
+
+// eachRowShared does so on the threads.
+func (l *level) eachRowShared(c work.Call, visit func(v, first, end, stride int32)) {
+	_ = c.Team().Ranges(c.Ctx, len(l.Slices), sliceGrain, func(lo, hi, _ int) { eachRow(l.Slices[lo:hi], visit) })
+}
+
+const sliceGrain = 1 << 9
+
+func eachRow(slices []wavefront.Slice, visit func(v, first, end, stride int32)) {
+	for _, s := range slices {
 		for v := s.Row; v <= s.Last(); v++ {
 			visit(v, s.First(v), s.End, s.Stride())
 		}

@@ -1,12 +1,12 @@
 package multilevel
 
 import (
-	"context"
 	"math"
 
 	"github.com/dilap/dilap/internal/base/adj"
 	"github.com/dilap/dilap/internal/base/mem"
 	"github.com/dilap/dilap/internal/base/wide"
+	"github.com/dilap/dilap/internal/base/work"
 )
 
 // Aggregates are made by pairing the vertices, then the pairs, and then those (Notay). A group pairs with
@@ -33,43 +33,59 @@ type supply struct {
 	share float32
 }
 
-// groups is a graph of groups of vertices. Its last supply is a spare one.
+// groups is a graph of groups of vertices. Threads fill its supplies, which leaves gaps between them.
 type groups struct {
-	start    []int32
-	supplies []supply
-	flow     []wide.Binary // the sum over the members
-	fair     []float32     // the share that each asks of a partner
-	outside  int32         // or none. A grounded system holds its group at zero, so only what it feeds well may join.
+	start, end []int32
+	supplies   []supply      // the last few are spare, and stand for what a group supplies to itself
+	flow       []wide.Binary // the sum over the members
+	fair       []float32     // the share that each asks of a partner
+	outside    int32         // or none. A grounded system holds its group at zero, so only what it feeds well may join.
 }
 
+// At most this many threads merge, since each needs a place for every pair.
+const mostShares = 4
+
 func (g *groups) reset(count, supplies int) {
-	g.start, g.fair = mem.Resize(g.start, count+1), mem.Resize(g.fair, count)
-	g.supplies, g.flow = mem.Reuse(g.supplies, supplies), mem.Reuse(g.flow, count)
-	g.start[0] = 0
+	g.start, g.end, g.fair = mem.Resize(g.start, count), mem.Resize(g.end, count), mem.Resize(g.fair, count)
+	g.supplies, g.flow = mem.Reuse(g.supplies, supplies+mostShares*spares), mem.Reuse(g.flow, count)
 }
+
+func (g *groups) of(v int32) []supply { return g.supplies[g.start[v]:g.end[v]] }
+
+func (g *groups) firstSpare() int32 { return int32(len(g.supplies) - mostShares*spares) }
 
 // pairer is the scratch for choosing aggregates.
 type pairer struct {
-	graph, merged           groups
-	pair, head, next, place []int32
-	merging                 []int32 // the supply that each entry of the level is part of
+	graph, merged    groups
+	pair, head, next []int32
+	place            [mostShares][]int32
+	merging          []int32 // the supply that each entry of the level is part of
 }
 
 func (p *pairer) release() {
-	mem.Release(p.graph.supplies)
-	mem.Release(p.merged.supplies)
+	for _, g := range []*groups{&p.graph, &p.merged} {
+		mem.Release(g.supplies)
+		mem.Release(g.flow)
+	}
 	mem.Release(p.merging)
 }
 
 // aggregates sets the aggregate of each vertex, on a level that is folded. It returns the suppliers of each
-// aggregate. An entry within one is then merging into no place among those.
-func (p *pairer) aggregates(ctx context.Context, l *level) adj.Lists {
+// aggregate, which are those of the graph too.
+func (p *pairer) aggregates(c work.Call, l *level) adj.Lists {
 	group := l.group
-	p.fromLevel(l)
+	if p.fromLevel(c, l); c.Ctx.Err() != nil {
+		return adj.Lists{Start: []int{0}}
+	}
 	count := p.match(1)
 	copy(group, p.pair)
-	for pass := 2; count > coarsest/2 && ctx.Err() == nil && (pass <= passes || count > l.n/3 && pass <= passes+morePasses); pass++ {
-		p.merge(count)
+	for pass := 2; ; pass++ {
+		if p.merge(c, count); c.Ctx.Err() != nil {
+			return adj.Lists{Start: []int{0}}
+		}
+		if count <= coarsest/2 || pass > passes && (count <= l.n/3 || pass > passes+morePasses) {
+			return p.graph.lists()
+		}
 		strictness := float32(1)
 		if pass > passes {
 			strictness = 0.5
@@ -79,53 +95,57 @@ func (p *pairer) aggregates(ctx context.Context, l *level) adj.Lists {
 			group[v] = p.pair[g]
 		}
 	}
-	if ctx.Err() != nil {
-		return adj.Lists{Start: []int{0}}
+}
+
+func (g *groups) lists() adj.Lists {
+	rows := adj.Lists{Start: mem.Make[int](len(g.flow) + 1)}
+	for v := range g.flow {
+		rows.Start[v+1] = rows.Start[v] + int(g.end[v]-g.start[v])
 	}
-	p.merge(count)
-	g := &p.graph
-	rows := adj.Lists{Start: mem.Make[int](count + 1), Index: mem.Make[int32](int(g.start[count]))}
-	for i := range rows.Start {
-		rows.Start[i] = int(g.start[i])
-	}
-	for k := range rows.Index {
-		rows.Index[k] = g.supplies[k].from
+	rows.Index = mem.Make[int32](rows.Start[len(g.flow)])[:0]
+	for v := range int32(len(g.flow)) {
+		for _, s := range g.of(v) {
+			rows.Index = append(rows.Index, s.from)
+		}
 	}
 	return rows
 }
 
 // fromLevel makes each vertex a group.
-func (p *pairer) fromLevel(l *level) {
+func (p *pairer) fromLevel(c work.Call, l *level) {
 	g := &p.graph
-	g.reset(l.n, l.edges+1)
+	g.reset(l.n, len(l.Index))
 	g.outside, p.merging = l.outside, mem.Reuse(p.merging, len(l.Index))
-	index, shares, merging, end := l.Index, l.shares, p.merging, int32(0)
-	for _, s := range l.Slices {
-		for v := s.Row; v <= s.Last(); v++ {
-			begin, inflow, best := end, float32(0), uint32(0)
-			for k := s.First(v); k < s.End; k += s.Stride() {
-				merging[k] = int32(l.edges)
-				if u := index[k]; u != v {
-					share := shares[k] + slight
-					if share > 1/slight {
-						share = 1 / slight
+	index, shares, merging, spare := l.Index, l.shares, p.merging, g.firstSpare()
+	_ = c.Team().Ranges(c.Ctx, len(l.Slices), sliceGrain, func(lo, hi, _ int) {
+		end := l.Slices[lo].Start
+		for _, s := range l.Slices[lo:hi] {
+			for v := s.Row; v <= s.Last(); v++ {
+				begin, inflow, best := end, float32(0), uint32(0)
+				for k := s.First(v); k < s.End; k += s.Stride() {
+					merging[k] = spare
+					if u := index[k]; u != v {
+						share := shares[k] + slight
+						if share > 1/slight {
+							share = 1 / slight
+						}
+						merging[k] = end
+						g.supplies[end], inflow, best = supply{u, share}, inflow+share, max(best, math.Float32bits(share))
+						end++
 					}
-					merging[k] = end
-					g.supplies[end], inflow, best = supply{u, share}, inflow+share, max(best, math.Float32bits(share))
-					end++
 				}
+				whole := 1 / (inflow + slight)
+				for k := begin; k < end; k++ {
+					g.supplies[k].share *= whole
+				}
+				fair := whole * math.Float32frombits(best) / 4
+				if fair > fairShare {
+					fair = fairShare
+				}
+				g.start[v], g.end[v], g.fair[v], g.flow[v] = begin, end, fair, l.flow(v)
 			}
-			whole := 1 / (inflow + slight)
-			for k := begin; k < end; k++ {
-				g.supplies[k].share *= whole
-			}
-			fair := whole * math.Float32frombits(best) / 4
-			if fair > fairShare {
-				fair = fairShare
-			}
-			g.start[v+1], g.fair[v], g.flow[v] = end, fair, l.flow(v)
 		}
-	}
+	})
 }
 
 // match pairs the groups, and returns how many are left. The later ones, which tend to be lighter, choose first.
@@ -145,7 +165,7 @@ func (p *pairer) match(strictness float32) int {
 			continue
 		}
 		var partner, host supply
-		for _, s := range g.supplies[g.start[v]:g.start[v+1]] {
+		for _, s := range g.of(int32(v)) {
 			if pair[s.from] != free {
 				if s.share > host.share {
 					host = s
@@ -171,31 +191,61 @@ func (p *pairer) match(strictness float32) int {
 }
 
 // merge replaces the graph by that of the pairs.
-func (p *pairer) merge(count int) {
+func (p *pairer) merge(c work.Call, count int) {
 	g, m := &p.graph, &p.merged
-	n := len(g.flow)
-	m.reset(count, int(g.start[n])+2)
-	p.head, p.next, p.place = mem.Resize(p.head, count), mem.Resize(p.next, n), mem.Zeros(p.place, count)
-	pair, place, out := p.pair, p.place, m.supplies
+	shares := min(c.Team().Size(), mostShares, 1+count/adj.Grain)
+	each := (count + shares - 1) / shares
+	p.head, p.next = mem.Resize(p.head, count), mem.Resize(p.next, len(g.flow))
+	for i := range p.head {
+		p.head[i] = none
+	}
+	// Each share of the pairs has room for all the supplies of their members, and for one more.
+	var room [mostShares + 1]int32
+	for v, i := range p.pair {
+		p.next[v], p.head[i] = p.head[i], int32(v)
+		room[1+uint32(i)/uint32(each)] += g.end[v] - g.start[v]
+	}
+	for s := range shares {
+		room[s+1] += room[s] + 1
+	}
+	m.reset(count, int(room[shares]))
 	if m.outside = g.outside; g.outside != none {
-		m.outside = pair[g.outside]
+		m.outside = p.pair[g.outside]
 	}
-	for i := range count {
-		p.head[i], m.flow[i], m.fair[i] = none, wide.None, 0
+	if c.Team().For(c.Ctx, shares, func(s, _ int) {
+		p.place[s] = mem.Zeros(p.place[s], count)
+		p.mergeSome(int32(s*each), int32(min(count, (s+1)*each)), p.place[s], room[s], m.firstSpare()+int32(s)*spares)
+	}) != nil {
+		return
 	}
-	for v, i := range pair {
-		p.next[v], p.head[i], m.flow[i], m.fair[i] = p.head[i], int32(v), m.flow[i].Plus(g.flow[v]), max(m.fair[i], g.fair[v])
+	// Each old supply now names the new one that it is part of.
+	for e := g.firstSpare(); int(e) < len(g.supplies); e++ {
+		g.supplies[e].from = m.firstSpare()
 	}
-	// Whether a supplier is new to a pair cannot be predicted, so masks stand for the branches. The share
-	// of a pair in itself goes to a spare entry.
-	start, supplies, next, spare := g.start, g.supplies, p.next, int32(len(out)-1)
-	end := int32(0)
-	for i := range int32(count) {
-		begin := end
+	c.Ranges(len(p.merging), func(lo, hi int) {
+		merging, supplies := p.merging[lo:hi], g.supplies
+		for k, e := range merging {
+			merging[k] = supplies[e].from
+		}
+	})
+	p.graph, p.merged = p.merged, p.graph
+}
+
+// mergeSome makes the pairs from lo up to hi, whose supplies go from end on. Whether a supplier is new to a
+// pair cannot be predicted, so masks stand for the branches.
+func (p *pairer) mergeSome(lo, hi int32, place []int32, end, spare int32) {
+	g, m := &p.graph, &p.merged
+	pair, next, out := p.pair, p.next, m.supplies
+	for i := lo; i < hi; i++ {
+		begin, flow, fair := end, wide.None, float32(0)
+		for v := p.head[i]; v != none; v = next[v] {
+			if flow = flow.Plus(g.flow[v]); g.fair[v] > fair {
+				fair = g.fair[v]
+			}
+		}
 		place[i] = spare + 1
 		for v := p.head[i]; v != none; v = next[v] {
-			part := float32(g.flow[v].Over(m.flow[i]).Within(0) + slight)
-			own := supplies[start[v]:start[v+1]]
+			part, own := float32(g.flow[v].Over(flow).Within(0)+slight), g.of(v)
 			for k, s := range own {
 				j := pair[s.from]
 				out[end] = supply{j, slight}
@@ -206,12 +256,6 @@ func (p *pairer) merge(count int) {
 				place[j], own[k].from = at, at-1
 			}
 		}
-		m.start[i+1], place[i] = end, 0
+		m.start[i], m.end[i], m.flow[i], m.fair[i], place[i] = begin, end, flow, fair, 0
 	}
-	// Each old supply now names the new one that it is part of.
-	supplies[len(supplies)-1].from = spare
-	for k, e := range p.merging {
-		p.merging[k] = supplies[e].from
-	}
-	p.graph, p.merged = p.merged, p.graph
 }

@@ -37,22 +37,9 @@ func (r ratios) within(ratio float64) bool { return r.most < ratio && r.least > 
 
 // fold brings the smoother up to date with the iterate. Unless sums is nil, it adds the flows to those.
 func (l *level) fold(c work.Call, sums []float64) {
-	l.Fold(c.Ctx, &wavefront.Fold{M: l.rate.M, E: l.rate.E, X: l.x, Degree: l.degree, Shares: l.shares, Excess: l.excess, Sums: sums, To: l.to, Unit: l.unit})
-	least, most := extremes(l.excess)
+	l.Fold(c.Ctx, c.Team(), &wavefront.Fold{M: l.rate.M, E: l.rate.E, X: l.x, Degree: l.degree, Shares: l.shares, Excess: l.excess, Sums: sums, To: l.to, Unit: l.unit})
+	least, most := wavefront.Extremes(l.excess)
 	l.balance = ratios{1 + least, 1 + most}
-}
-
-func extremes(x []float32) (least, most float64) {
-	low, high := x[0], x[0]
-	for _, y := range x {
-		if y < low {
-			low = y
-		}
-		if y > high {
-			high = y
-		}
-	}
-	return float64(low), float64(high)
 }
 
 // foldWithinRange does, after slow sweeps if need be. It leaves no change.
@@ -105,19 +92,16 @@ func (l *level) smooth(c work.Call, rounds, times int) {
 	for range rounds {
 		l.sweep(c, times)
 	}
-	l.multiply()
-}
-
-// multiply applies a change that is not near.
-func (l *level) multiply() {
-	for v, y := range l.change {
-		l.x[v] = wide.Split(l.x[v].M*float64(y), l.x[v].E)
-	}
+	c.Ranges(l.n, func(lo, hi int) {
+		for v := lo; v < hi; v++ {
+			l.x[v] = wide.Split(l.x[v].M*float64(l.change[v]), l.x[v].E)
+		}
+	})
 }
 
 // move returns the greatest less the least logarithm of the change.
 func (l *level) move() float64 {
-	least, most := extremes(l.change)
+	least, most := wavefront.Extremes(l.change)
 	if l.near {
 		return math.Log1p(most) - math.Log1p(least)
 	}
