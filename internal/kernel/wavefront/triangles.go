@@ -3,6 +3,7 @@ package wavefront
 import (
 	"context"
 	"errors"
+	"slices"
 
 	"github.com/dilap/dilap/internal/base/adj"
 	"github.com/dilap/dilap/internal/base/mem"
@@ -47,7 +48,7 @@ func NewTriangles(ctx context.Context, team *par.Team, rows *adj.Lists, factor [
 	t, position, below := &Triangles{Vertex: mem.Make[int32](n)}, mem.Make[int32](n), mem.Make[int32](n)
 	both := [...]*triangle{&t.lower, &t.upper}
 	for _, each := range both {
-		each.Pattern = &Pattern{n: n, Slices: make([]Slice, 0, n/Height+n/64+Height)}
+		each.Pattern = &Pattern{n: n}
 	}
 	t.schedule(ctx, rows, position, below)
 	if ctx.Err() != nil {
@@ -103,6 +104,11 @@ func (t *Triangles) schedule(ctx context.Context, rows *adj.Lists, after, below 
 }
 
 func (t *triangle) cutFronts(first int32, starts, lengths []int32) {
+	likely := len(lengths) / 32
+	for f, end := range starts[1:] {
+		likely += int((end-starts[f])/Height + (end-starts[f])%Height)
+	}
+	t.Slices = slices.Grow(t.Slices, likely)
 	for f, end := range starts[1:] {
 		front, lo, before := lengths[starts[f]:end], len(t.Slices), t.entries()
 		t.cut(first+starts[f], front)
@@ -115,12 +121,12 @@ func (t *triangle) cutFronts(first int32, starts, lengths []int32) {
 	}
 }
 
-func (t *triangle) fill(slices []Slice, vertex, position []int32, factor []float64, rows *adj.Lists, below []int32, upper bool) {
+func (t *triangle) fill(some []Slice, vertex, position []int32, factor []float64, rows *adj.Lists, below []int32, upper bool) {
 	index, value, padding := t.Index, t.Value[:len(t.Index)], int32(0)
 	if upper {
 		padding = int32(t.n - 1)
 	}
-	for _, s := range slices {
+	for _, s := range some {
 		for row := s.Row; row <= s.Last(); row++ {
 			v, k, stride := vertex[row], int(s.First(row)), int(s.Stride())
 			e, end, own := rows.Start[v], rows.Start[v]+int(below[v]), factor[v]

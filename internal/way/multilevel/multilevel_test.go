@@ -149,5 +149,8 @@ func TestLogarithmAndExponential(t *testing.T) {
 		if there := exponential(log).Float().Log(); math.Abs(there-log) > 1e-3*min(1, math.Abs(log)) || math.Abs(back-log) > 1e-3*min(1, math.Abs(log)) {
 			t.Errorf("%g becomes %g and %g", log, there, back)
 		}
+		if y := float32(math.Exp(log / 50)); math.Abs(float64(logSingle(y))-math.Log(float64(y))) > 1e-3*min(1, math.Abs(log/50)) {
+			t.Errorf("the logarithm of %g is %g", y, logSingle(y))
+		}
 	}
 }
