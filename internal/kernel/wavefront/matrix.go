@@ -57,7 +57,7 @@ func (p *Pattern) entries() int {
 }
 
 // cut adds the slices of a front, given the lengths of its rows. Those stay single unless they fill half of a slice.
-func (p *Pattern) cut(row int32, front []int32) {
+func (p *Pattern) cut(row int32, front []int32, least int32) {
 	for start := int32(p.entries()); len(front) > 0; {
 		lengths, sum, columns := front[:min(len(front), Height)], 0, int32(0)
 		for _, length := range lengths {
@@ -65,7 +65,7 @@ func (p *Pattern) cut(row int32, front []int32) {
 		}
 		height := int32(Height)
 		if len(lengths) < Height || 2*sum < Height*int(columns) {
-			height, columns = 1, lengths[0]
+			height, columns = 1, max(lengths[0], least)
 		}
 		p.Slices = append(p.Slices, Slice{row, height - 1, start, start + height*columns})
 		front, row, start = front[height:], row+height, start+height*columns

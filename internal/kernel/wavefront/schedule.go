@@ -61,7 +61,7 @@ func Lay(ctx context.Context, team *par.Team, rows *adj.Lists, order []int32, hu
 			lengths[i] = int32(rows.Start[v+1] - rows.Start[v])
 		}
 		for f := range count {
-			p.cut(int32(lo)+starts[f], lengths[starts[f]:starts[f+1]])
+			p.cut(int32(lo)+starts[f], lengths[starts[f]:starts[f+1]], 0)
 		}
 		if lo, fronts = hi, fronts+count; span < wideFront*int(count) {
 			span = min(2*span, longestSpan)

@@ -109,9 +109,10 @@ func (t *triangle) cutFronts(first int32, starts, lengths []int32) {
 		likely += int((end-starts[f])/Height + (end-starts[f])%Height)
 	}
 	t.Slices = slices.Grow(t.Slices, likely)
+	usual := usualLength(lengths)
 	for f, end := range starts[1:] {
 		front, lo, before := lengths[starts[f]:end], len(t.Slices), t.entries()
-		t.cut(first+starts[f], front)
+		t.cut(first+starts[f], front, usual)
 		s := stage{lo, len(t.Slices), len(front)+t.entries()-before >= sharedFront}
 		if last := len(t.stages) - 1; last >= 0 && !s.shared && !t.stages[last].shared {
 			t.stages[last].hi = s.hi
@@ -119,6 +120,23 @@ func (t *triangle) cutFronts(first int32, starts, lengths []int32) {
 			t.stages = append(t.stages, s)
 		}
 	}
+}
+
+// usualLength returns one that few rows exceed, or 0 if that is long. Single rows are padded to it, so that the
+// processor predicts their loops.
+func usualLength(lengths []int32) int32 {
+	const longest, few = 4, 0.1
+	var count [longest + 2]int
+	for _, length := range lengths {
+		count[min(length, longest+1)]++
+	}
+	longer := len(lengths)
+	for length, rows := range count[:longest+1] {
+		if longer -= rows; float64(longer) <= few*float64(len(lengths)) {
+			return int32(length)
+		}
+	}
+	return 0
 }
 
 func (t *triangle) fill(some []Slice, vertex, position []int32, factor []float64, rows *adj.Lists, below []int32, upper bool) {
