@@ -138,6 +138,25 @@ func TestExactProvesTightTolerances(t *testing.T) {
 	}
 }
 
+// The walk starts in a well at vertex 0, whose own states look like all that matter.
+func TestAbsToleranceFindsAFarWell(t *testing.T) {
+	const length = 120
+	for name, c := range map[string]struct {
+		far   int // the height of the last plane
+		whole bool
+	}{"no well": {4 * length, false}, "a well that holds the mass": {-60, true}, "a well that holds a little": {30, true}} {
+		w, log2 := family.Landscape([]int{length, 9, 9}, func(p []int) int { return min(4*p[0], c.far+4*(length-1-p[0])) + 2*(p[1]+p[2]) })
+		opts := solve.Options{Tolerance: 1e-6, AbsTolerance: 1e-12}
+		logs, res, stats, err := solve.LogNullVector(t.Context(), w, opts)
+		if e := logError(must(logs, err)(t), family.LogShares(log2), opts.AbsTolerance); !(e <= res.EntryBound && res.EntryBound <= opts.Tolerance) {
+			t.Errorf("%s: error %g, bound %g", name, e, res.EntryBound)
+		}
+		if solved := stats.Levels[0].Vertices; (solved == len(logs)) != c.whole {
+			t.Errorf("%s: %d of %d vertices were solved for", name, solved, len(logs))
+		}
+	}
+}
+
 func TestAbsToleranceSavesTheTails(t *testing.T) {
 	w, log2 := family.Landscape([]int{14, 14, 14}, family.Slope(8))
 	var applied []int

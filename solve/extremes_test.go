@@ -83,7 +83,7 @@ func TestHopelessFloorIsNoWorseThanZero(t *testing.T) {
 					if missed := wantError[*solve.ConvergenceError](t, err); !missed.Floor || !(res.Residual <= 1) {
 						t.Errorf("%+v, %v", res, err)
 					}
-					if residual := ref.Residual(w, x, b, false); !(residual <= 1) {
+					if residual := ref.BigResidual(w, x, b); !(residual <= 1) {
 						t.Errorf("the residual is %g, and the result %+v", residual, res)
 					}
 				})

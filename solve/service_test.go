@@ -61,7 +61,8 @@ func TestSameBitsOnAnyThreadCount(t *testing.T) {
 func TestSameBitsByEveryWay(t *testing.T) {
 	heavy(t)
 	useProcessors(t, 4)
-	for method, w := range map[solve.Method]*csr.Matrix{solve.Exact: graph(t, "rough2", 40_000), solve.ILU: drifted(t, graph(t, "expander", 70_000), 1)} {
+	mixing := drifted(t, graph(t, "expander", 70_000), 1)
+	for method, w := range map[solve.Method]*csr.Matrix{solve.Exact: graph(t, "rough2", 40_000), solve.ILU: mixing, solve.Multilevel: mixing} {
 		answer := func(threads int) []float64 {
 			logs, _, _, err := solve.LogNullVector(t.Context(), w, solve.Options{Method: method, Threads: threads})
 			return must(logs, err)(t)

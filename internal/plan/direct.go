@@ -240,7 +240,7 @@ func (d *direct) solution(c work.Call, q Question) (*exact.Factors, wide.Vector,
 		}
 	}
 	if safe || c.Ctx.Err() != nil {
-		return s.Factors, widen(x, -shift), c.Ctx.Err()
+		return s.Factors, wide.Vector{M: mem.Make[float64](d.N), E: mem.Make[float64](d.N)}.Fill(x, -shift), c.Ctx.Err()
 	}
 	f, err := d.strict.Get(c.Ctx, func() (*exact.Factors, error) {
 		g, err := d.graph(c)

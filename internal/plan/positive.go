@@ -146,14 +146,6 @@ func (b *Block) afterRounds(c work.Call, q Question, r *attempt) (Answer, error)
 	return a, err
 }
 
-func widen(x []float64, shift float64) wide.Vector {
-	w := wide.Vector{M: mem.Make[float64](len(x)), E: mem.Make[float64](len(x))}
-	for v, value := range x {
-		w.Set(v, wide.Of(value, shift))
-	}
-	return w
-}
-
 // attempt is the rounds of a question, in units of 2^−shift.
 type attempt struct {
 	*rounds.Rounds
@@ -187,7 +179,7 @@ func (r *attempt) answer() Answer {
 	if r.B == nil {
 		bound *= normalizing
 	}
-	return Answer{widen(r.X, -r.shift), bound, bound, r.Applied}
+	return Answer{r.Result(-r.shift), bound, bound, r.Applied}
 }
 
 // run takes the rounds on by a step, for as long as that may beat the next.

@@ -19,6 +19,7 @@ import (
 	"github.com/dilap/dilap/internal/base/lap"
 	"github.com/dilap/dilap/internal/base/mem"
 	"github.com/dilap/dilap/internal/base/vec"
+	"github.com/dilap/dilap/internal/base/wide"
 	"github.com/dilap/dilap/internal/base/work"
 	"github.com/dilap/dilap/internal/krylov"
 	"github.com/dilap/dilap/internal/prove"
@@ -187,6 +188,11 @@ func (r *Rounds) run(c work.Call, by krylov.Preconditioner, pace Pace) (_ Status
 			r.Applied, r.Bound = r.Applied+pairs, math.Inf(1)
 		}
 	}
+}
+
+// Result ends the rounds, and returns X·2^shift in their memory.
+func (r *Rounds) Result(shift float64) wide.Vector {
+	return wide.Vector{M: r.residual, E: r.flow}.Fill(r.X, shift)
 }
 
 // iterate solves A·solution = rhs, with each row divided by its size, until no entry of that

@@ -58,6 +58,12 @@ func Clone[T Number](s []T) []T {
 	return c
 }
 
+// Floats returns the memory of dead records, which must hold no pointers and be aligned as a float64 is.
+func Floats[T comparable](s []T) []float64 {
+	var zero T
+	return unsafe.Slice((*float64)(unsafe.Pointer(unsafe.SliceData(s))), cap(s)*int(unsafe.Sizeof(zero))/8)
+}
+
 // Release hands the memory of s back to the system at once, rather than some time after the next
 // garbage collection. Its contents, which must hold no pointers, are lost.
 func Release[T comparable](s []T) {

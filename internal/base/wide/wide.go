@@ -81,11 +81,15 @@ func Zeros(n int) Vector {
 
 // From returns the entries of x ≥ 0 as a new vector.
 func From(x []float64) Vector {
-	w := Vector{mem.Make[float64](len(x)), mem.Make[float64](len(x))}
-	for i, v := range x {
-		w.Set(i, Of(v, 0))
+	return Vector{mem.Make[float64](len(x)), mem.Make[float64](len(x))}.Fill(x, 0)
+}
+
+// Fill sets the entries to values·2^shift, and returns the vector.
+func (x Vector) Fill(values []float64, shift float64) Vector {
+	for i, v := range values {
+		x.Set(i, Of(v, shift))
 	}
-	return w
+	return x
 }
 
 // Len returns the number of entries.

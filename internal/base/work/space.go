@@ -65,15 +65,22 @@ func (c Call) Report(p Progress) {
 	}
 }
 
-// Ranges shares a loop up to n between the threads, in pieces that do not depend on those. It skips the rest once
+// Ranges shares a loop up to n between the threads, in pieces that do not depend on those. It may skip some once
 // the call is cancelled.
 func (c Call) Ranges(n int, loop func(lo, hi int)) {
+	if n <= adj.Grain {
+		loop(0, n)
+		return
+	}
 	_ = c.Team().Ranges(c.Ctx, n, adj.Grain, func(lo, hi, _ int) { loop(lo, hi) })
 }
 
 // Most is Ranges for a loop that returns a number, of which it returns the greatest, or 0. That is +Inf
-// if the call is cancelled, and NaN if one of them is.
+// if some are skipped, and NaN if one of them is.
 func (c Call) Most(n int, loop func(lo, hi int) float64) float64 {
+	if n <= adj.Grain {
+		return loop(0, n)
+	}
 	each := make([]float64, c.Team().Size())
 	if c.Team().Ranges(c.Ctx, n, adj.Grain, func(lo, hi, worker int) { each[worker] = max(each[worker], loop(lo, hi)) }) != nil {
 		return math.Inf(1)
@@ -119,7 +126,11 @@ func (s *Space) Lend(f func() error) error {
 // Team returns the threads, for loops other than the Runner's.
 func (s *Space) Team() *par.Team { return par.Held(&s.Run) }
 
-const staggerFrom = 4096
+const (
+	staggerFrom, stagger = 4096, 512
+	// An iteration takes at least this many vectors.
+	adopted = 6
+)
 
 // Take returns scratch of the given number of rows, with unspecified contents, until Release.
 func (s *Space) Take(rows int) []float64 {
@@ -129,11 +140,18 @@ func (s *Space) Take(rows int) []float64 {
 	// Large arrays all begin on a page, so their i-th entries would compete for one set of the cache.
 	length, skip := rows*s.Width(), 0
 	if length >= staggerFrom {
-		skip = (s.used + 1) * 88 % 512
+		skip = (s.used + 1) * 88 % stagger
 	}
 	s.stack[s.used] = mem.Resize(s.stack[s.used], skip+length)
 	s.used++
 	return s.stack[s.used-1][skip:]
+}
+
+// Adopt turns dead memory into scratch of the given number of rows, which spares touching more.
+func (s *Space) Adopt(dead []float64, rows int) {
+	for rows += stagger; len(dead) >= rows && len(s.stack) < s.used+adopted; dead = dead[rows:] {
+		s.stack = append(s.stack, dead[:rows:rows])
+	}
 }
 
 // Mark notes how much scratch is taken.

@@ -112,7 +112,11 @@ func (t *triangle) cutFronts(first int32, starts, lengths []int32) {
 	usual := usualLength(lengths)
 	for f, end := range starts[1:] {
 		front, lo, before := lengths[starts[f]:end], len(t.Slices), t.entries()
-		t.cut(first+starts[f], front, usual)
+		least := usual
+		if slices.Max(front) == 0 {
+			least = 0 // it may be the first to be solved, and so have nothing to read
+		}
+		t.cut(first+starts[f], front, least)
 		s := stage{lo, len(t.Slices), len(front)+t.entries()-before >= sharedFront}
 		if last := len(t.stages) - 1; last >= 0 && !s.shared && !t.stages[last].shared {
 			t.stages[last].hi = s.hi

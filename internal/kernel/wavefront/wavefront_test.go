@@ -199,3 +199,101 @@ func TestFoldMatchesPlainLoops(t *testing.T) {
 		}
 	})
 }
+
+// The triangles must solve as plain loops over the rows in their own order do.
+func TestTrianglesMatchPlainLoops(t *testing.T) {
+	eachCase(t, func(t *testing.T, r *rand.Rand, given *adj.Lists, _ []int32) {
+		n := given.Len()
+		g, _ := given.Transpose(t.Context(), nil, n) // which sorts the rows
+		random := func() (x []float64) {
+			for range n {
+				x = append(x, 0.5+r.Float64()/2)
+			}
+			return x
+		}
+		factor, b, size, excess, team := random(), random(), random(), random(), par.Start(3)
+		defer team.End()
+		plain := func(d wavefront.Direction, x []float64) []float64 {
+			for i := range n {
+				v := (n-1)*(1-int(d))/2 + int(d)*i
+				others, weights := g.Row(v)
+				for k, u := range others {
+					if (int(u)-v)*int(d) < 0 {
+						x[v] += factor[v] * weights[k] * x[u]
+					}
+				}
+			}
+			return x
+		}
+		tri, err := wavefront.NewTriangles(t.Context(), team, &g, factor)
+		if err != nil {
+			t.Fatal(err)
+		}
+		placed := func(x []float64) []float64 { return converted[float64](x, tri.Vertex) }
+		same := func(what string, got, want []float64) {
+			if !floats.EqualApprox(got, placed(want), 1e-12) {
+				t.Fatalf("%s differs", what)
+			}
+		}
+		for _, d := range []wavefront.Direction{wavefront.Forward, wavefront.Backward} {
+			want, one, eight := plain(d, slices.Clone(b)), placed(b), make([]float64, 8*n)
+			for k := range eight {
+				eight[k] = one[k/8] * float64(1+k%8)
+			}
+			tri.Solve(team, d, one)
+			same("one vector", one, want)
+			tri.Solve(team, d, eight)
+			for lane := range 8 {
+				for p := range one {
+					one[p] = eight[8*p+lane] / float64(1+lane)
+				}
+				same(fmt.Sprint("lane ", lane), one, want)
+			}
+		}
+		y, want := plain(wavefront.Backward, floats.MulTo(make([]float64, n), size, b)), make([]float64, n)
+		for v := range want {
+			want[v] = size[v]*b[v] + excess[v]*y[v]
+		}
+		floats.Add(plain(wavefront.Forward, want), y)
+		floats.Div(want, size)
+		got := make([]float64, n)
+		tri.SplitStep(team, got, slices.Repeat([]float64{math.NaN()}, n), placed(b), placed(size), placed(excess))
+		same("the split step", got, want)
+	})
+}
+
+func TestProlongationMatchesPlainLoops(t *testing.T) {
+	eachCase(t, func(t *testing.T, r *rand.Rand, g *adj.Lists, group []int32) {
+		n := g.Len()
+		coarse, fine, x := make([]float32, n), make([]float32, n), make([]wide.Binary, n)
+		for v := range coarse {
+			coarse[v], x[v] = r.Float32()/4-0.125, wide.Binary{M: 1.5, E: v - 7}
+		}
+		wavefront.Prolong(fine, coarse, group)
+		for v, own := range group {
+			if fine[v] != coarse[own] {
+				t.Fatalf("row %d gets %g, want %g", v, fine[v], coarse[own])
+			}
+		}
+		if least, most := wavefront.Extremes(fine); least != float64(slices.Min(fine)) || most != float64(slices.Max(fine)) {
+			t.Errorf("the extremes are %g and %g", least, most)
+		}
+		large := r.IntN(n + 1)
+		if large < n {
+			fine[large] = -0.7
+		}
+		done := wavefront.Grow(x, fine, coarse)
+		if done > large || done <= large-4 {
+			t.Fatalf("%d rows are taken, and row %d is large", done, large)
+		}
+		for v, got := range x {
+			want := 1.5
+			if v < done {
+				want *= 1 + float64(fine[v]) + float64(coarse[v])
+			}
+			if got.E != v-7 || !(math.Abs(got.M-want) < 1e-15) {
+				t.Fatalf("row %d grows to %v, want %g", v, got, want)
+			}
+		}
+	})
+}

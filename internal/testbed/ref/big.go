@@ -74,3 +74,21 @@ func BigError(fraction float64, exponent int, want *big.Float) float64 {
 	relative, _ := got.Quo(got.Sub(got.SetMantExp(got, exponent), want), want).Float64()
 	return math.Abs(relative)
 }
+
+// BigResidual is Residual for L, where that of float64 would be mostly its own rounding.
+func BigResidual(w *csr.Matrix, x, b []float64) float64 {
+	sums, r := make([]*big.Float, len(b)), make([]float64, len(b))
+	for v, source := range b {
+		sums[v] = exactly(source)
+	}
+	edges(w, func(u, v int, weight float64) {
+		flow := exactly(weight)
+		flow.Mul(flow, exactly(x[u]))
+		sums[u].Sub(sums[u], flow)
+		sums[v].Add(sums[v], flow)
+	})
+	for v, sum := range sums {
+		r[v], _ = sum.Float64()
+	}
+	return norm(r) / norm(b)
+}

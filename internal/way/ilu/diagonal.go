@@ -20,7 +20,8 @@ func Diagonal(c work.Call, l *lap.Laplacian, kept float64) (*Factors, error) {
 		later          uint64
 		leaks, onwards float64
 	}
-	pivots := mem.Records[pivot](l.N)
+	pivots := mem.Records[pivot](l.N + 512)
+	defer c.Adopt(mem.Floats(pivots), l.N)
 	for u := range int32(l.N) {
 		if u%adj.Grain == 0 && c.Ctx.Err() != nil {
 			return nil, c.Ctx.Err()

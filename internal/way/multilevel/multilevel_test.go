@@ -87,7 +87,8 @@ func TestNoAggregateStraddlesABarrier(t *testing.T) {
 }
 
 func TestBothSumsGiveTheSameCoarseRates(t *testing.T) {
-	w, _ := family.Landscape([]int{12, 12, 12}, family.Hills(5, 10, 1))
+	racetest.Sequential(t)
+	w, _ := family.Landscape([]int{40, 40, 40}, family.Hills(5, 10, 1))
 	c, h := open(t, w, 1)
 	h.Cycle(c)
 	h.top.restrict(c)
@@ -102,13 +103,15 @@ func TestBothSumsGiveTheSameCoarseRates(t *testing.T) {
 }
 
 func TestTheBitsDoNotDependOnThreads(t *testing.T) {
-	w, _ := family.Landscape([]int{34, 34, 34}, family.Slope(0.4))
+	w, _ := family.Landscape([]int{40, 40, 40}, family.Slope(0.4))
 	var results [2][]wide.Binary
 	for i := range results {
 		c, h := open(t, w, 1+2*i)
 		h.Cycle(c)
 		h.Cycle(c)
-		results[i] = h.top.x
+		if results[i] = h.top.x; len(h.top.spill) == 0 {
+			t.Fatal("the fold has only one part")
+		}
 	}
 	if !slices.Equal(results[0], results[1]) {
 		t.Error("three threads differ from one")
