@@ -59,3 +59,17 @@ func TestAPassThatGainsNothingAimsLower(t *testing.T) {
 		t.Errorf("%s: fault %v, floor %t", c.story, c.fault, c.floor)
 	}
 }
+
+// ILU's iterate has a smaller residual than the true solution's rounding, and is nowhere near that.
+func TestAnAnswerAtItsFloorIsPreferred(t *testing.T) {
+	if c := run(5077, 1500); c.fault != nil || !c.floor {
+		t.Errorf("%s: fault %v, floor %t", c.story, c.fault, c.floor)
+	}
+}
+
+// The witness is so poor that each round meets its goal at once.
+func TestRoundsThatDoNothingGiveWay(t *testing.T) {
+	if c := run(21606, 1500); c.fault != nil || !c.proved {
+		t.Errorf("%s: fault %v, proved %t", c.story, c.fault, c.proved)
+	}
+}

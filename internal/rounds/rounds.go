@@ -172,7 +172,9 @@ func (r *Rounds) run(c work.Call, by krylov.Preconditioner, pace Pace) (_ Status
 		}
 		before := r.Applied
 		done := r.correct(c, by, pace)
-		r.Applied = max(r.Applied, before+1) // so that the limit ends even rounds that do nothing
+		if r.Applied == before { // a round that does nothing must still bring the end nearer
+			r.Applied, r.idle = before+1, r.idle+1
+		}
 		// A way that has seen one round through is given as long to get going in the next.
 		pace.Grace = max(pace.Grace, r.Applied-before)
 		switch {

@@ -211,7 +211,8 @@ func (f *refinement) run(c work.Call, x, b []float64, guess bool) error {
 			}
 		}
 		halved := reached <= norm/2
-		if reached < norm {
+		// A residual that is all rounding marks a better answer than a somewhat smaller one that is not.
+		if reached < norm || reached < size && f.atFloor(c, reached, next, b) && !f.atFloor(c, norm, x, b) {
 			copy(x, next)
 			norm = reached
 		} else {
