@@ -194,6 +194,10 @@ func (t *trial) hopeless(b []float64) bool {
 			roots[c] = floats.MaxIdx(null)
 		}
 	}
-	_, size := t.times(t.factor(roots).solve(b, t.transpose))
+	x := t.factor(roots).solve(b, t.transpose)
+	if t.transpose && len(roots) == 1 && t.leak == nil {
+		floats.AddConst(-floats.Sum(x)/float64(t.n), x) // it is the least norm that is asked for
+	}
+	_, size := t.times(x)
 	return !(0x1p-52*floats.Norm(size, 2) < floats.Norm(b, 2))
 }

@@ -73,3 +73,18 @@ func TestRoundsThatDoNothingGiveWay(t *testing.T) {
 		t.Errorf("%s: fault %v, proved %t", c.story, c.fault, c.proved)
 	}
 }
+
+func TestRareCases(t *testing.T) {
+	for id, what := range map[uint64]string{
+		75829: "over-correction makes the cycles swing around a circulation",
+		68206: "every vertex has the outside for its best supplier, so that no pair forms",
+		68176: "the leaks of heavy vertices are within the rounding of their degrees",
+		50851: "nearly all of a pass's result is in the null space",
+		49772: "a million steps multiply the residual of an absorption probability",
+		63461: "the chain is blind to the bottleneck that sets the floor",
+	} {
+		if c := run(id, 1500); c.fault != nil {
+			t.Errorf("%s: %s: %v", what, c.story, c.fault)
+		}
+	}
+}

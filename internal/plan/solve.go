@@ -183,16 +183,26 @@ func (b *Block) Deflate(c work.Call, x []float64, null bool) {
 		c.Run.Shift(x, vec.Times(-1/float64(b.N), c.Run.Sum(x)))
 	default:
 		for lane := range width {
-			var along, squares float64
-			for v, p := range b.Null {
-				along, squares = along+p*x[v*width+lane], squares+p*p
-			}
-			along /= squares
-			for v, p := range b.Null {
-				x[v*width+lane] -= along * p
+			// Where nearly all of x goes, the rounding of that is much of what is left.
+			if !b.deflateLane(x[lane:], width) {
+				b.deflateLane(x[lane:], width)
 			}
 		}
 	}
+}
+
+// deflateLane reports whether enough of x is left for once to do.
+func (b *Block) deflateLane(x []float64, width int) bool {
+	var along, squares, left float64
+	for v, p := range b.Null {
+		along, squares = along+p*x[v*width], squares+p*p
+	}
+	along /= squares
+	for v, p := range b.Null {
+		x[v*width] -= along * p
+		left += math.Abs(x[v*width])
+	}
+	return math.Abs(along) <= 100*left
 }
 
 // Iterates reports whether the way that the block has taken is only approximate.

@@ -252,7 +252,7 @@ func (r *Rounds) correct(c work.Call, by krylov.Preconditioner, pace Pace) (done
 		done = r.iterate(c, by, pace.forProof(), change, rhs, r.proof.Cover, tighter(0.5*r.Tolerance/r.proof.gain, r.idle), deepestReduction, 1)
 		r.certify(c, change)
 		// While x is far off there is no bound yet, and each round still uncovers more of it.
-		if r.idle += vec.Bit(done && (r.worst <= settled || vec.Finite(r.Bound))); r.Bound < r.best/2 {
+		if r.idle += vec.Bit(done && (r.worst <= max(settled, r.Tolerance) || vec.Finite(r.Bound))); r.Bound < r.best/2 {
 			r.best, r.idle = r.Bound, 0
 		}
 	}

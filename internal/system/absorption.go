@@ -85,7 +85,7 @@ func (s *System) iterates() bool {
 // behindBarrier reports whether an iteration's small residual could hide a large error in H. It is
 // multiplied by the steps that a walk takes to reach a closed class.
 func (s *System) behindBarrier(c work.Call) (bool, error) {
-	const mostSteps = 1e7
+	const mostSteps = 1e5
 	if len(s.cross.Index) == 0 || !s.iterates() {
 		return false, nil
 	}

@@ -19,13 +19,14 @@ const (
 	dampingShare = 5e-14
 )
 
-// estimateFloor returns the rounding floor, for b, at the preconditioners' answer to rhs.
+// estimateFloor returns the rounding floor, for b, at the preconditioners' answer to rhs. Where those are blind
+// to a bottleneck, a whole pass may have shown it.
 func (f *refinement) estimateFloor(c work.Call, rhs, b []float64) (float64, error) {
 	defer c.Release(c.Mark())
 	y, r := c.Take(f.N), c.Take(f.N)
 	copy(r, rhs)
 	_, err := f.Pass(c, y, r, Sweep{plan.Task{Transpose: f.Transpose, Once: true}, f.skipClosed})
-	return f.roundingFloor(c, y, b), err
+	return max(f.roundingFloor(c, y, b), f.floorSeen), err
 }
 
 // solveDamped handles a graph whose bottlenecks amplify rounding errors past all meaning. A slight

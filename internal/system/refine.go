@@ -50,6 +50,7 @@ type refinement struct {
 
 	long         bool // x is not the least-norm solution, which float64 cannot hold
 	triedDamping bool
+	floorSeen    float64 // the largest residual of a pass that was all rounding
 }
 
 // Solve solves with the projections that a singular system needs. It may change b. Missing the
@@ -211,8 +212,12 @@ func (f *refinement) run(c work.Call, x, b []float64, guess bool) error {
 			}
 		}
 		halved := reached <= norm/2
+		rounded := !halved && f.atFloor(c, reached, next, b)
+		if rounded {
+			f.floorSeen = max(f.floorSeen, reached)
+		}
 		// A residual that is all rounding marks a better answer than a somewhat smaller one that is not.
-		if reached < norm || reached < size && f.atFloor(c, reached, next, b) && !f.atFloor(c, norm, x, b) {
+		if reached < norm || rounded && reached < size && !f.atFloor(c, norm, x, b) {
 			copy(x, next)
 			norm = reached
 		} else {

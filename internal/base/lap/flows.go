@@ -41,7 +41,9 @@ func (l *Laplacian) surplus() []float64 {
 func (l *Laplacian) Dominant() (surplus []float64, dominant bool) {
 	surplus, dominant = l.surplus(), true
 	for v, d := range l.Degree {
-		if surplus[v] <= EulerianSlack*d {
+		if l.Leak != nil && math.Abs(surplus[v]-l.Leak[v]) <= EulerianSlack*d {
+			surplus[v] = l.Leak[v] // however small that is, since the edges themselves balance
+		} else if surplus[v] <= EulerianSlack*d {
 			surplus[v], dominant = 0, dominant && surplus[v] >= -EulerianSlack*d
 		}
 	}

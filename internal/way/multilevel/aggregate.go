@@ -179,8 +179,8 @@ const overCorrection = 0.5
 
 // prolong makes the factor that the next level has found for each aggregate the change of its members.
 // Factors that float32 does not hold are applied at once, and it returns the move that they make.
-func (l *level) prolong(c work.Call) (move float64) {
-	factors, each, over := l.coarse.x, l.coarse.change, overCorrection*float64(vec.Bit(l.visits() > 1))
+func (l *level) prolong(c work.Call, over float64) (move float64) {
+	factors, each := l.coarse.x, l.coarse.change
 	c.Ranges(len(factors), func(lo, hi int) {
 		for g := lo; g < hi; g++ {
 			log := float64(logarithm(factors[g]))

@@ -3,6 +3,7 @@ package multilevel
 import (
 	"math"
 
+	"github.com/dilap/dilap/internal/base/vec"
 	"github.com/dilap/dilap/internal/base/work"
 )
 
@@ -14,6 +15,8 @@ const (
 	firstFolds, firstRounds, slowRounds = 2, 3, 2
 	// A cycle is slow unless its move is under this share of the one before.
 	progress = 0.9
+	// Around a circulation over-correction can make the cycles swing. It ends after this many without a new lowest move.
+	mostStuck = 8
 	// Under nearMove the flows have their final shape. Under settledMove only a slow
 	// cycle has stale aggregates looked for.
 	nearMove, settledMove = 1, 0.1
@@ -40,6 +43,10 @@ func (h *Hierarchy) Cycle(c work.Call) {
 	if h.slow++; h.Move <= progress*before {
 		h.slow = 0
 	}
+	if h.stuck++; h.least == 0 || h.Move <= progress*h.least {
+		h.least, h.stuck = h.Move, 0
+	}
+	h.plain = h.plain || h.stuck >= mostStuck
 }
 
 // Imbalance estimates the sum over the vertices of the relative one, as it was before the last cycle.
@@ -88,7 +95,7 @@ func (h *Hierarchy) cycle(c work.Call, l *level, review bool) (move float64) {
 	if c.Ctx.Err() != nil {
 		return math.Inf(1)
 	}
-	move = l.prolong(c)
+	move = l.prolong(c, overCorrection*float64(vec.Bit(l.visits() > 1 && !h.plain)))
 	sweeps, rounds := coarseSweeps, 1
 	if l == h.top {
 		sweeps = fineSweeps

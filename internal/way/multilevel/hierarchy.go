@@ -28,7 +28,10 @@ type Hierarchy struct {
 
 	top    *level
 	pairer pairer
-	slow   int // the latest cycles in a row that were
+	slow   int     // the latest cycles in a row that were
+	least  float64 // the lowest move so far, or 0
+	stuck  int     // the cycles since that
+	plain  bool    // they no longer over-correct
 }
 
 // Need returns about the most memory that a hierarchy takes.
@@ -109,7 +112,7 @@ func (h *Hierarchy) Set(x []flow.Number) {
 	for p, v := range h.Vertex {
 		h.top.x[p] = x[v].Binary()
 	}
-	h.Move, h.top.history.known = math.Inf(1), 0
+	h.Move, h.least, h.top.history.known = math.Inf(1), 0, 0
 }
 
 // Get copies the iterate.

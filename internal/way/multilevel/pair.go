@@ -77,7 +77,7 @@ func (p *pairer) aggregates(c work.Call, l *level) adj.Lists {
 	if p.fromLevel(c, l); c.Ctx.Err() != nil {
 		return adj.Lists{Start: []int{0}}
 	}
-	count := p.match(1)
+	count := p.match(1, hostShare)
 	copy(group, p.pair)
 	for pass := 2; ; pass++ {
 		if p.merge(c, count); c.Ctx.Err() != nil {
@@ -86,11 +86,15 @@ func (p *pairer) aggregates(c work.Call, l *level) adj.Lists {
 		if count <= coarsest/2 || pass > passes && (count <= l.n/3 || pass > passes+morePasses) {
 			return p.graph.lists()
 		}
-		strictness := float32(1)
-		if pass > passes {
-			strictness = 0.5
+		switch {
+		case pass <= passes:
+			count = p.match(1, hostShare)
+		case 4*count <= 3*l.n:
+			count = p.match(0.5, hostShare)
+		default:
+			// Most have a hub for their best supplier, and yet too small a one. The levels must shrink.
+			count = p.match(0.5, 0)
 		}
-		count = p.match(strictness)
 		for v, g := range group {
 			group[v] = p.pair[g]
 		}
@@ -126,7 +130,7 @@ func (p *pairer) fromLevel(c work.Call, l *level) {
 					merging[k] = spare
 					if u := index[k]; u != v {
 						share := shares[k] + slight
-						if share > 1/slight {
+						if !(share <= 1/slight) {
 							share = 1 / slight
 						}
 						merging[k] = end
@@ -149,7 +153,7 @@ func (p *pairer) fromLevel(c work.Call, l *level) {
 }
 
 // match pairs the groups, and returns how many are left. The later ones, which tend to be lighter, choose first.
-func (p *pairer) match(strictness float32) int {
+func (p *pairer) match(strictness, hosting float32) int {
 	const free = -1
 	g, count := &p.graph, int32(0)
 	p.pair = mem.Resize(p.pair, len(g.flow))
@@ -177,7 +181,7 @@ func (p *pairer) match(strictness float32) int {
 		switch {
 		case 4*partner.share > host.share && partner.share >= strictness*g.fair[v]:
 			pair[partner.from] = count
-		case host.share >= hostShare:
+		case host.share >= max(hosting, strictness*g.fair[v]):
 			pair[v] = pair[host.from]
 			continue
 		}
