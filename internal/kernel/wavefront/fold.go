@@ -75,17 +75,20 @@ func (p *Pattern) Part(i int) []Slice {
 }
 
 func (p *Pattern) fold(f *Fold, slices []Slice) {
-	generic := isa.Current() == isa.Generic
+	set := isa.Current()
 	for len(slices) > 0 {
 		count := 0
-		for !generic && count < len(slices) && slices[count].Mask != 0 && slices[count].Start < slices[count].End {
+		for set != isa.Generic && count < len(slices) && slices[count].Mask != 0 && slices[count].Start < slices[count].End {
 			count++
 		}
-		if count > 0 {
-			foldAVX2(f, &p.Index[0], &slices[0], count)
-		} else {
+		switch {
+		case count == 0:
 			p.foldGo(f, slices[0])
 			count++
+		case set == isa.AVX512:
+			foldAVX512(f, &p.Index[0], &slices[0], count)
+		default:
+			foldAVX2(f, &p.Index[0], &slices[0], count)
 		}
 		slices = slices[count:]
 	}

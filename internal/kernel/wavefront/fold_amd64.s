@@ -1,7 +1,6 @@
 //go:build !noasm && !purego && !safe
 
-// The fold, for slices of eight rows, in two halves. It is bound by its scattered loads and stores, so
-// AVX2 serves on AVX-512 too. An exponent is the low word of a 64-bit lane.
+// The fold, for slices of eight rows, which AVX2 takes in two halves. An exponent is the low word of a 64-bit lane.
 
 #include "go_asm.h"
 #include "textflag.h"
@@ -40,7 +39,8 @@
 	VMOVUPD (X)(AX*8), x; VINSERTF128 $1, (X)(BX*8), y, y
 
 // POWER sets Y2 to the flows' powers of two, over those of a reference and within limits.
-#define POWER(reference, least, most) VPSUBD reference, Y1, Y2; VPMAXSD least, Y2, Y2; VPMINSD most, Y2, Y2; VPSLLQ $52, Y2, Y2
+#define POWEROF(e, t, reference, least, most) VPSUBD reference, e, t; VPMAXSD least, t, t; VPMINSD most, t, t; VPSLLQ $52, t, t
+#define POWER(reference, least, most)         POWEROF(Y1, Y2, reference, least, most)
 
 // ADD adds the low half of x to a sum, and PAIR both.
 #define ADD(at, x)  MOVL at(TO)(K*4), AX; VADDSD (SUMS)(AX*8), x, X3; VMOVSD X3, (SUMS)(AX*8)
@@ -48,23 +48,17 @@
 
 #define SPREAD(value, y) MOVQ value, AX; VMOVQ AX, X0; VPBROADCASTQ X0, y
 
+#define ARGUMENTS(one, bias, a, b, c, d) \
+	MOVQ f+0(FP), F; MOVQ index+8(FP), INDEX; MOVQ slices+16(FP), SLICE; \
+	MOVQ Fold_M(F), M; MOVQ Fold_E(F), E; MOVQ Fold_X(F), X; \
+	MOVQ Fold_Shares(F), SHARES; MOVQ Fold_Sums(F), SUMS; MOVQ Fold_To(F), TO; \
+	SPREAD($0x3ff0000000000000, one); SPREAD($1023, bias); \
+	SPREAD($(1023+const_leastShare), a); SPREAD($(1023+const_mostShare), b); \
+	SPREAD($(1023+const_leastFlow), c); SPREAD($(1023+const_mostFlow), d)
+
 // func foldAVX2(f *Fold, index *int32, slices *Slice, count int)
 TEXT ·foldAVX2(SB), NOSPLIT, $0-32
-	MOVQ f+0(FP), F
-	MOVQ index+8(FP), INDEX
-	MOVQ slices+16(FP), SLICE
-	MOVQ Fold_M(F), M
-	MOVQ Fold_E(F), E
-	MOVQ Fold_X(F), X
-	MOVQ Fold_Shares(F), SHARES
-	MOVQ Fold_Sums(F), SUMS
-	MOVQ Fold_To(F), TO
-	SPREAD($0x3ff0000000000000, ONE)
-	SPREAD($1023, BIAS)
-	SPREAD($(1023+const_leastShare), Y12)
-	SPREAD($(1023+const_mostShare), Y13)
-	SPREAD($(1023+const_leastFlow), Y14)
-	SPREAD($(1023+const_mostFlow), Y15)
+	ARGUMENTS(ONE, BIAS, Y12, Y13, Y14, Y15)
 
 slice:
 	MOVL Slice_Row(SLICE), ROW
@@ -137,5 +131,81 @@ done:
 	ADDQ $Slice__size, SLICE
 	DECQ count+24(FP)
 	JNE  slice
+	VZEROUPPER
+	RET
+
+// With AVX-512 the same registers are twice as wide. Z2 has the even wide numbers of eight, and Z3 the odd.
+#define SPLIT8(m, e) VUNPCKLPD Z3, Z2, m; VUNPCKHPD Z3, Z2, e
+#define ROWS8(base, m, e) \
+	VMOVUPD (base)(AX*1), Z8; VSHUFF64X2 $0x88, 64(base)(AX*1), Z8, Z2; VSHUFF64X2 $0xdd, 64(base)(AX*1), Z8, Z3; SPLIT8(m, e)
+#define TAILS8(at, x, y, z) TAILS(at, x, y); TAILS((at+16), X8, Y8); VINSERTF64X4 $1, Y8, z, z
+
+// func foldAVX512(f *Fold, index *int32, slices *Slice, count int)
+TEXT ·foldAVX512(SB), NOSPLIT, $0-32
+	ARGUMENTS(Z10, Z11, Z12, Z13, Z14, Z15)
+
+	// Eight rows: their outflows and units.
+slice:
+	MOVL   Slice_Row(SLICE), ROW
+	MOVL   Slice_Start(SLICE), K
+	MOVL   Slice_End(SLICE), END
+	MOVQ   ROW, AX
+	SHLQ   $4, AX
+	MOVQ   Fold_Degree(F), BX
+	ROWS8(X, Z0, Z1)
+	ROWS8(BX, Z5, Z6)
+	VMULPD Z0, Z5, Z5
+	VDIVPD Z5, Z10, Z5
+	VPADDD Z1, Z6, Z6
+	VPSUBD Z11, Z6, Z6
+	VXORPD TOTAL, TOTAL, TOTAL
+	TESTQ  SUMS, SUMS
+	JEQ    column
+	MOVQ      Fold_Unit(F), BX
+	VPMOVZXDQ (BX)(ROW*4), Z7
+	VPSUBD    Z11, Z7, Z7
+
+	// One entry of each: its flow in Z0 and Z1, its share, and its sum.
+column:
+	PREFETCHT0 1024(M)(K*8)
+	PREFETCHT0 512(E)(K*4)
+	PREFETCHT0 512(INDEX)(K*4)
+	TAILS8(0, X2, Y2, Z2)
+	TAILS8(4, X3, Y3, Z3)
+	SPLIT8(Z0, Z1)
+	VMULPD    (M)(K*8), Z0, Z0
+	VPMOVZXDQ (E)(K*4), Z2
+	VPADDD    Z2, Z1, Z1
+	POWEROF(Z1, Z2, Z6, Z12, Z13)
+	VMULPD    Z5, Z0, Z3
+	VMULPD    Z2, Z3, Z3
+	VADDPD    Z3, Z4, Z4
+	VCVTPD2PS Z3, Y3
+	VMOVUPS   Y3, (SHARES)(K*4)
+	TESTQ     SUMS, SUMS
+	JEQ       next
+	PREFETCHT0 512(TO)(K*4)
+	POWEROF(Z1, Z2, Z7, Z14, Z15)
+	VMULPD        Z2, Z0, Z0
+	VEXTRACTF32X4 $1, Z0, X1
+	VEXTRACTF32X4 $2, Z0, X2
+	VEXTRACTF32X4 $3, Z0, X8
+	PAIR(0, X0)
+	PAIR(8, X1)
+	PAIR(16, X2)
+	PAIR(24, X8)
+
+next:
+	ADDQ $8, K
+	CMPQ K, END
+	JLT  column
+
+	MOVQ      Fold_Excess(F), BX
+	VSUBPD    Z10, Z4, Z4
+	VCVTPD2PS Z4, Y3
+	VMOVUPS   Y3, (BX)(ROW*4)
+	ADDQ      $Slice__size, SLICE
+	DECQ      count+24(FP)
+	JNE       slice
 	VZEROUPPER
 	RET

@@ -33,3 +33,6 @@ func growAVX2(x *wide.Binary, a, b *float32, n int) (done int)
 
 //go:noescape
 func foldAVX2(f *Fold, index *int32, slices *Slice, count int)
+
+//go:noescape
+func foldAVX512(f *Fold, index *int32, slices *Slice, count int)

@@ -18,3 +18,4 @@ func prolongAVX2(_, _ *float32, _ *int32, _ int)        { panic(noAssembly) }
 func extremesAVX2(*float32, int) (_, _ float32)         { panic(noAssembly) }
 func growAVX2(_ *wide.Binary, _, _ *float32, _ int) int { panic(noAssembly) }
 func foldAVX2(*Fold, *int32, *Slice, int)               { panic(noAssembly) }
+func foldAVX512(*Fold, *int32, *Slice, int)             { panic(noAssembly) }
