@@ -73,10 +73,13 @@ const fillRows = 1 << 10
 // schedule numbers the rows, cuts them into slices, and counts the entries of each below the diagonal.
 func (t *Triangles) schedule(ctx context.Context, rows *adj.Lists, after, below []int32) {
 	scratch, floor := new(scheduler), int32(0)
-	for lo := 0; lo < len(after) && ctx.Err() == nil; lo += solveSpan {
+	for lo := 0; lo < len(after); lo += solveSpan {
 		vertices, count := t.Vertex[lo:min(len(after), lo+solveSpan)], int32(0)
 		scratch.fit(len(vertices))
 		for i := range vertices {
+			if i%adj.Grain == 0 && ctx.Err() != nil {
+				return
+			}
 			v, others, k := int32(lo+i), rows.Heads(lo+i), 0
 			own := max(after[v], floor)
 			for ; k < len(others) && others[k] < v; k++ {
