@@ -9,9 +9,11 @@ import numpy as np
 import jobs
 from product import Dilap, DilapError
 from questions import QuestionError, Source
-from report import Report, number, progress
+from report import Cell, Report, number, progress
 
 GROWING = ["tandem3:stationary", "wells3:stationary"]
+SHARED = ["tandem3@1000000:stationary", "glazing3@1000000:committor", "cyclic_server@737280:stationary"]
+ROUNDS = 3  # of one thread and two in turn
 STEPS = 5  # sizes, half a decade apart
 
 
@@ -59,6 +61,22 @@ def grow(dilap: Dilap, job: str, source: Source, flags: Sequence[str], report: R
     model, _, question = job.partition(":")
     sizes = [round(source.states / 10 ** (k / 2)) for k in reversed(range(STEPS))]
     return run(dilap, [f"{model}@{n}:{question}" for n in sizes], source, flags, report)
+
+
+def threads(dilap: Dilap, names: Sequence[str], source: Source, flags: Sequence[str], report: Report) -> None:
+    rows: list[list[Cell]] = []
+    for job in names:
+        try:
+            question = source.pose(job)
+            answers = [jobs.ask(dilap, question, [*flags, "--threads", count]) for _ in range(ROUNDS) for count in "12"]
+        except (DilapError, QuestionError) as error:
+            report.fail(f"{job}: {error}")
+            continue
+        if not np.array_equal(answers[0].x, answers[1].x):
+            report.fail(f"{job}: two threads give other bits than one")
+        one, two = (min(answer.seconds for answer in answers[k::2]) for k in range(2))
+        rows.append([job, answers[0].used or "-", one, two, one / two])
+    report.table("Two threads against one", ["job", "used", "one, s", "two, s", "one / two"], rows, f"The best of {ROUNDS} turns each.")
 
 
 def table(title: str, costs: Sequence[Cost], report: Report) -> None:

@@ -12,7 +12,7 @@ SECTIONS = {
     "solver": ["Families", "RepeatedSolve", "EightRHS", "Threads", "Small"],
     "limits": ["Cancel", "Extremes"],
     "exact": ["ExactThreads", "ExactCancel", "PartWay"],
-    "markov": ["Stationary", "PageRank"],
+    "markov": ["Stationary", "WayIn", "PageRank"],
     "service": ["Host", "Deadlines"],
     "growth": ["Growth"],
     "huge": ["Huge"],
@@ -106,6 +106,7 @@ def summarize(report: Report, results: dict[str, Cases]) -> None:
     listing(report, "Graphs with parts that are cheap to eliminate", results["PartWay"], "ms", *solved)
     relative(report, "Stationary distributions, against a solve of vortex2", stationary, "ms",
              lambda _: first(stationary, "vortex2"))
+    listing(report, "A stationary distribution that mixes fast", results["WayIn"], "ns/edge", "allocated-B/edge", "%-way-in")
     contest(report, "PageRank against gonum", results["PageRank"], "ms", "dilap", "gonum")
     listing(report, "A busy server that also solves", results["Host"], "solves/s", "cores", "p99-ms", "peak-MB")
     listing(report, "Requests that meet their deadline", results["Deadlines"], "first-30", "last-30")

@@ -6,6 +6,7 @@ sections (all but the last three by default):
   umfpack   --method exact on planar graphs, against UMFPACK
   fill      the fill of dilap's minimum degree order, against SuiteSparse's AMD
   cost      large models with no peers: time in matrix products, and peak memory
+  threads   three large models on two threads, against one
   race      set-up plus one solve of L x = b, against the same peers
   repeat    a further solve, against BoomerAMG's solve phase
   shuffled  the race with the vertices numbered at random
@@ -14,7 +15,7 @@ sections (all but the last three by default):
   solver    Go benchmarks: families, repeated solves, eight right-hand sides, threads, small systems
   limits    Go benchmarks: cancellation, extreme graphs
   exact     Go benchmarks: exact elimination on two threads, cancelled, and stopping part-way
-  markov    Go benchmarks: stationary distributions, PageRank against gonum
+  markov    Go benchmarks: stationary distributions, the way in, PageRank against gonum
   service   Go benchmarks: the cost to a busy server, and set-up under deadlines
   growth    Go benchmarks: time and memory up to 10^7 vertices
   huge      Go benchmark: 10^8 edges
@@ -59,7 +60,7 @@ MOST_STATES = 10_000_000
 PATIENCE = 6
 # The sections that take --jobs, and the jobs that they have without it.
 JOBS = {"jobs": jobs.LISTS["models"], "public": jobs.LISTS["public"], "umfpack": jobs.LISTS["planar"], "fill": fill.GRAPHS,
-        "cost": jobs.LISTS["large"], "sizes": cost.GROWING}
+        "cost": jobs.LISTS["large"], "threads": cost.SHARED, "sizes": cost.GROWING}
 SECTIONS = [*JOBS, "race", "repeat", "shuffled", "pagerank", *gobench.SECTIONS, "shapes"]
 
 
@@ -78,8 +79,8 @@ def arguments() -> argparse.Namespace:
                              f"MODEL@STATES:QUESTION, FILE.npz:QUESTION, or a list: {', '.join(jobs.LISTS)}")
     parser.add_argument("--data", type=Path, default=ROOT.parent / "shared" / "data" / "real",
                         help="folder of the public graphs (default ../shared/data/real)")
-    parser.add_argument("--memory-limit", default="16GiB", help="dilap's, for cost and sizes (default %(default)s)")
-    parser.add_argument("--timeout", default="10m", help="dilap's, for each run of cost and sizes (default %(default)s)")
+    parser.add_argument("--memory-limit", default="16GiB", help="dilap's, for cost, threads and sizes (default %(default)s)")
+    parser.add_argument("--timeout", default="10m", help="dilap's, for each run of those (default %(default)s)")
     parser.add_argument("--flags", type=shlex.split, default=[], help='further dilap flags for the jobs: --flags="--tol 1e-6"')
     parser.add_argument("--shuffle", action="store_true", help="number the jobs' states at random")
     parser.add_argument("--peers", type=commas, default=list(PEERS), help=f"peers to race (default {','.join(PEERS)})")
@@ -136,6 +137,8 @@ def measure_alone(args: argparse.Namespace, dilap: Dilap, source: Source, report
         fill.run(build(ROOT / "bench" / "fill", dilap.scratch), chosen(args, "fill"), source, report)
     if "cost" in args.sections:
         cost.table(f"Large models, {shlex.join(flags)}", cost.run(dilap, chosen(args, "cost"), source, flags, report), report)
+    if "threads" in args.sections:
+        cost.threads(dilap, chosen(args, "threads"), source, flags, report)
     if "sizes" in args.sections:
         largest = replace(source, states=args.states or MOST_STATES)
         grown = {job: costs for job in chosen(args, "sizes") if (costs := cost.grow(dilap, job, largest, flags, report))}

@@ -41,9 +41,10 @@ class Dilap:
     def call(self, *args: str | Path) -> int:
         """Run the command, and return its peak memory. A direct child's peak would start at this process's own."""
         peak = self.scratch / "peak"
-        # GOMAXPROCS keeps the garbage collector on the one thread too.
+        # GOMAXPROCS keeps the garbage collector on those threads too. The last flag counts.
+        threads = ["1", *(str(value) for flag, value in zip(args, args[1:]) if flag == "--threads")][-1]
         done = subprocess.run(["time", "-f", "%M", "-o", peak, self.binary, *args],
-                              env=os.environ | {"GOMAXPROCS": "1"}, capture_output=True, text=True)
+                              env=os.environ | {"GOMAXPROCS": threads}, capture_output=True, text=True)
         if done.returncode:
             raise DilapError(f"dilap {args[0]} ended with status {done.returncode}: {done.stderr.strip()}")
         return 1024 * int(peak.read_text())

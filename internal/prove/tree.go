@@ -3,6 +3,7 @@
 //
 // There are two proofs. That by a spanning tree, here, needs no solve and sees across any barrier. That
 // by a residual needs a rough solve unless the sources are even, and allows for an absolute tolerance.
+// A bound on the time to return to a root shows what an answer on part of a graph leaves out.
 package prove
 
 import (
