@@ -50,7 +50,7 @@ type refinement struct {
 
 	long         bool // x is not the least-norm solution, which float64 cannot hold
 	triedDamping bool
-	floorSeen    float64 // the largest residual of a pass that was all rounding
+	floorSeen    float64 // the largest residual that was all rounding, of a pass that met its goal
 }
 
 // Solve solves with the projections that a singular system needs. It may change b. Missing the
@@ -213,7 +213,7 @@ func (f *refinement) run(c work.Call, x, b []float64, guess bool) error {
 		}
 		halved := reached <= norm/2
 		rounded := !halved && f.atFloor(c, reached, next, b)
-		if rounded {
+		if rounded && len(tally.stalled) == 0 {
 			f.floorSeen = max(f.floorSeen, reached)
 		}
 		// A residual that is all rounding marks a better answer than a somewhat smaller one that is not.
