@@ -199,6 +199,5 @@ func (t *trial) hopeless(b []float64) bool {
 		floats.AddConst(-floats.Sum(x)/float64(t.n), x) // it is the least norm that is asked for
 	}
 	_, size := t.times(x)
-	// Each row sums several terms, and so has several roundings.
-	return !(1e-15*floats.Norm(size, 2) < floats.Norm(b, 2))
+	return !(0x1p-52*floats.Norm(size, 2) < floats.Norm(b, 2))
 }
