@@ -123,7 +123,12 @@ func (s size) flopTime() float64 {
 }
 
 // iluTime is that of one application, with its share of the iteration. It is bound by memory once the graph outgrows the caches.
-func (s size) iluTime() float64 { return (1.9*s.n + 0.65*s.m) * (1 + 0.6*min(s.m/4e6, 1)) }
+func (s size) iluTime() float64 {
+	if isa.Current() == isa.Generic {
+		return 6*s.n + 2*s.m
+	}
+	return (1.9*s.n + 0.65*s.m) * (1 + 0.6*min(s.m/4e6, 1))
+}
 
 // chainTime is that of set-up and one solve in norm. Its scattered accesses slow down more than the other
 // ways do once the graph outgrows the caches.
