@@ -24,7 +24,7 @@ type solve struct {
 	parts int
 }
 
-// solves keeps them, so that a solve allocates nothing.
+// solves keeps those that threads share, so that none is allocated.
 var solves = sync.Pool{New: func() any { return new(solve) }}
 
 // Solve solves in place with the lower triangle forward, or with the upper backward, for one vector or eight interleaved.
@@ -44,21 +44,30 @@ func (t *Triangles) SplitStep(team *par.Team, dst, scratch, b, size, excess []fl
 	t.run(team, solve{Direction: Forward, x: scratch[:n], b: b[:n], size: size[:n], excess: excess[:n], dst: dst[:n]})
 }
 
-func (t *Triangles) run(team *par.Team, given solve) {
-	race.Write(given.x)
-	s := solves.Get().(*solve)
-	if *s, s.triangle = given, &t.lower; s.Direction == Backward {
+func (t *Triangles) run(team *par.Team, s solve) {
+	race.Write(s.x)
+	if s.triangle = &t.lower; s.Direction == Backward {
 		s.triangle = &t.upper
 	}
+	var shared *solve
 	for i := range s.stages {
 		stage := inTurn(s.stages, s.Direction, i)
-		if s.front, s.parts = s.Slices[stage.lo:stage.hi], 1; stage.shared {
-			s.parts = min(team.Size(), 1+int(s.front[len(s.front)-1].End-s.front[0].Start+Height*int32(len(s.front)))/(sharedFront/2))
+		if s.front, s.parts = s.Slices[stage.lo:stage.hi], 1; !stage.shared || team.Size() == 1 {
+			s.Do(0, 0)
+			continue
 		}
-		team.Run(s.parts, s)
+		if shared == nil {
+			shared = solves.Get().(*solve)
+			*shared = s
+		}
+		work := int(s.front[len(s.front)-1].End-s.front[0].Start) + Height*len(s.front)
+		shared.front, shared.parts = s.front, min(team.Size(), 1+work/(sharedFront/2))
+		team.Run(shared.parts, shared)
 	}
-	*s = solve{}
-	solves.Put(s)
+	if shared != nil {
+		*shared = solve{}
+		solves.Put(shared)
+	}
 }
 
 // Do implements par.Task.
