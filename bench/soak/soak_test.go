@@ -81,7 +81,7 @@ func TestRareCases(t *testing.T) {
 		68176: "the leaks of heavy vertices are within the rounding of their degrees",
 		50851: "nearly all of a pass's result is in the null space",
 		49772: "a million steps multiply the residual of an absorption probability",
-		72329: "the damped solve stalls too, so that rounding is not what ends it",
+		2153:  "the damped solve fails too, and rounding is still the cause",
 		994:   "the cycles fail on a long drift, and elimination is the last resort",
 		63461: "the chain is blind to the bottleneck that sets the floor",
 	} {

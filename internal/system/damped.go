@@ -80,7 +80,7 @@ func (f *refinement) solveDamped(c work.Call, x, r, b []float64, norm, goal floa
 		f.long = false
 	}
 	floor, err := f.estimateFloor(c, b, b)
-	f.Floor = f.long || norm > goal && !(floor <= hopelessFloor*size) && (g.Converged || g.Floor)
+	f.Floor = f.long || norm > goal && !(floor <= hopelessFloor*size)
 	return norm, err
 }
 
