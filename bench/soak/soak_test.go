@@ -84,6 +84,8 @@ func TestRareCases(t *testing.T) {
 		2153:  "the damped solve fails too, and rounding is still the cause",
 		994:   "the cycles fail on a long drift, and elimination is the last resort",
 		63461: "the chain is blind to the bottleneck that sets the floor",
+		72329: "the drift of a pass hides what it has gained",
+		29594: "the same, where the floor is most of b",
 	} {
 		if c := run(id, 1500); c.fault != nil {
 			t.Errorf("%s: %s: %v", what, c.story, c.fault)

@@ -104,13 +104,40 @@ func (f *refinement) shortensLate() bool {
 	return f.Transpose && len(f.closed) > 0 && (f.only == nil || f.Scaling != nil)
 }
 
-// addCorrection adds x to a pass's result. Where an earlier pass had a huge part in the null space,
-// removing it left rounding there, which no residual shows, so the sum is projected again.
-func (f *refinement) addCorrection(c work.Call, next, x []float64) error {
-	if c.Run.Update(next, next, vec.Each(1), x, nil); f.shortensLate() || f.skipClosed {
-		return nil
+// correct sets next to x plus a pass's answer to the residual r, and r to that of next, whose norm it returns.
+// If x is fresh, it is zero.
+func (f *refinement) correct(c work.Call, next, x, r, b []float64, task plan.Task, fresh bool) (Tally, float64, error) {
+	tally, err := f.Pass(c, next, r, Sweep{task, f.skipClosed})
+	if err == nil && !fresh {
+		c.Run.Update(next, next, vec.Each(1), x, nil)
+		// Where an earlier pass had a huge part in the null space, removing it left rounding there, which no residual shows.
+		if !f.shortensLate() && !f.skipClosed {
+			err = f.dropNull(c, next, f.Transpose)
+		}
 	}
-	return f.dropNull(c, next, f.Transpose)
+	if err != nil {
+		return tally, 0, err
+	}
+	return tally, f.measure(c, r, next, b), nil
+}
+
+// An iteration's recurrences drift from the true residual by up to about this many times the rounding floor.
+const drift = 1e3
+
+// removeDrift corrects x once more if its residual r, of the given norm, may be all drift. Under a high floor that
+// can hide what a pass has gained.
+func (f *refinement) removeDrift(c work.Call, x, r, b []float64, norm float64, task plan.Task, tally *Tally) (float64, error) {
+	floor := f.roundingFloor(c, x, b)
+	if task.Limit -= tally.Applied; !(floor < norm && norm < drift*floor) || task.Limit <= 0 {
+		return norm, nil
+	}
+	defer c.Release(c.Mark())
+	before := c.Take(f.N)
+	copy(before, x)
+	task.Goal, task.Reduction = vec.Each(c.Norm(r)/drift), 1/drift
+	again, norm, err := f.correct(c, x, before, r, b, task, false)
+	tally.Applied += again.Applied
+	return norm, err
 }
 
 // measure sets r to the residual of x, and returns its norm.
@@ -192,19 +219,17 @@ func (f *refinement) run(c work.Call, x, b []float64, guess bool) error {
 				}
 			}
 		}
-		tally, err := f.Pass(c, next, r, Sweep{plan.Task{
+		task := plan.Task{
 			Transpose: f.Transpose, Iteration: f.iteration, Goal: vec.Each(aim), Reduction: min(0.1, goal/norm),
 			Limit: f.Limit - f.Applied, Norm: size, Before: f.Applied,
-		}, f.skipClosed})
+		}
+		tally, reached, err := f.correct(c, next, x, r, b, task, fresh)
+		if err == nil && !(reached <= norm/2) {
+			reached, err = f.removeDrift(c, next, r, b, reached, task, &tally)
+		}
 		if err != nil {
 			return err
 		}
-		if !fresh {
-			if err := f.addCorrection(c, next, x); err != nil {
-				return err
-			}
-		}
-		reached := f.measure(c, r, next, b)
 		if !(reached <= goal) {
 			// Only now has b reached the closed classes, where it may leave more than it was.
 			if _, err := f.checkRange(c, r, next, b, size); err != nil {
