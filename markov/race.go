@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/dilap/dilap/internal/base/mem"
+	"github.com/dilap/dilap/internal/base/vec"
 	"github.com/dilap/dilap/solve"
 )
 
@@ -79,12 +80,16 @@ func (r *race) exits(c *call, visit func(i int, outcome int32, weight float64)) 
 	}
 }
 
-const manySolves = 10
+const (
+	manySolves = 10
+	// A probability that is further than this from 1 leaves its complement most of its digits.
+	nearCertain = 1e-3
+)
 
 // into returns, for each of some distinct outcomes, its probability from each vertex.
 //
-// The other outcomes are solved for too, as one, and each vertex's probabilities are divided by
-// their sum. So none exceeds 1, and one near 1 is as accurate as its complement.
+// Where those come near to certainty, the other outcomes are solved for too, as one, and each vertex's
+// probabilities are divided by their sum. So none exceeds 1, and one near 1 is as accurate as its complement.
 func (r *race) into(c *call, wanted []int) ([][]float64, error) {
 	columns, column := make([][]float64, len(wanted)), slices.Repeat([]int{len(wanted)}, r.outcomes)
 	for k, o := range wanted {
@@ -119,7 +124,12 @@ func (r *race) into(c *call, wanted []int) ([][]float64, error) {
 	}
 	sums, worst := r.vector(), 0.0
 	a := accuracy{c.opts.tighter(2 + 2*c.opts.Tolerance), c.opts.AbsTolerance / float64(2+len(entered))}
+	slices.Sort(entered)
 	for _, k := range entered {
+		if k == len(wanted) && worst <= a.relative && vec.Largest(sums) < 1-nearCertain-a.absolute-worst {
+			c.prove(worst)
+			return columns, nil
+		}
 		gain, terms := r.vector(), 0
 		for i, run := 0, 0; i < len(exits[k]); i++ {
 			e := exits[k][i]

@@ -36,14 +36,9 @@ func begin(g *flow.Graph, h *multilevel.Hierarchy) *Balance {
 
 // New returns a balance at its first iterate. The guess, which may be nil, must be right to a small factor.
 func New(c work.Call, g *flow.Graph, guess []flow.Number) (*Balance, error) {
-	h, err := multilevel.New(c, g)
+	h, err := multilevel.New(c, g, guess)
 	if err != nil {
 		return nil, err
-	}
-	if guess == nil {
-		h.Smooth(c)
-	} else {
-		h.Set(guess)
 	}
 	return begin(g, h), c.Ctx.Err()
 }

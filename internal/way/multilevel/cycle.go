@@ -21,7 +21,7 @@ const (
 	// cycle has stale aggregates looked for.
 	nearMove, settledMove = 1, 0.1
 	// A level's aggregates are chosen again once mostStale of them are stale; fewStale near the balance; and
-	// any after three slow cycles. The coarse levels, which cost less, bear none in those cases or after one.
+	// any after three cycles with no new lowest move. The coarse levels, which cost less, bear none in those cases or after a slow cycle.
 	mostStale, fewStale = 0.5, 0.02
 	// The visits to the next level may together cover coarseWork of a level's edges, which keeps the work
 	// linear. They end once the move of one is enough of a fall from that of the first.
@@ -62,7 +62,7 @@ func (h *Hierarchy) Imbalance() (sum float64) {
 // allowedStale returns the share of a level's aggregates that may be.
 func (h *Hierarchy) allowedStale(l *level) float64 {
 	switch {
-	case h.slow > 2 || l != h.top && (h.slow > 0 || h.Move < nearMove):
+	case h.stuck > 2 || l != h.top && (h.slow > 0 || h.Move < nearMove):
 		return 0
 	case h.Move < nearMove:
 		return fewStale

@@ -37,17 +37,23 @@ type Hierarchy struct {
 // Need returns about the most memory that a hierarchy takes.
 func Need(vertices, edges int) int64 { return 180*int64(vertices) + 70*int64(edges) }
 
-// New lays out the finest level of a strongly connected graph, and finds a first iterate.
-func New(c work.Call, g *flow.Graph) (*Hierarchy, error) {
+// New lays out the finest level of a strongly connected graph. It starts from the guess, or finds a first
+// iterate if that is nil.
+func New(c work.Call, g *flow.Graph, guess []flow.Number) (_ *Hierarchy, err error) {
 	if g.Edges() > wavefront.MaxEntries {
 		return nil, wavefront.ErrSize
 	}
-	order, x, err := g.Out.Downhill(c.Ctx, []int32{g.Out.Heavy()}, []wide.Binary{{M: 1}}, g.Len())
-	if err != nil {
-		return nil, err
+	var order []int32
+	var x []wide.Binary
+	// Where the numbering is scattered, sweeps in the descent's order stay in cache, and carry a correction down a whole tail.
+	regular := wellNumbered(g)
+	if guess == nil || !regular {
+		if order, x, err = g.Out.Downhill(c.Ctx, []int32{g.Out.Heavy()}, []wide.Binary{{M: 1}}, g.Len()); err != nil {
+			return nil, err
+		}
 	}
-	// Where the numbering is scattered, sweeps in that order stay in cache, and carry a correction down a whole tail.
-	if wellNumbered(g) {
+	if regular {
+		order = mem.Resize(order, g.Len())
 		for v := range order {
 			order[v] = int32(v)
 		}
@@ -61,10 +67,14 @@ func New(c work.Call, g *flow.Graph) (*Hierarchy, error) {
 		return nil, err
 	}
 	h := &Hierarchy{Vertex: schedule.Vertex, Move: math.Inf(1), top: top}
+	if h.take(c, g); guess != nil {
+		h.Set(guess)
+		return h, c.Ctx.Err()
+	}
 	for p, v := range h.Vertex {
 		top.x[p] = x[v]
 	}
-	h.take(c, g)
+	h.Smooth(c)
 	return h, c.Ctx.Err()
 }
 

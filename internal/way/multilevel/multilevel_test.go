@@ -24,7 +24,7 @@ func open(t *testing.T, w *csr.Matrix, threads int) (work.Call, *Hierarchy) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	h, err := New(c, flow.Closed(l, in))
+	h, err := New(c, flow.Closed(l, in), nil)
 	if err != nil {
 		t.Fatal(err)
 	}
