@@ -9,7 +9,7 @@ import (
 
 const (
 	// A round is this many sweeps forward and as many back, on the finest level and on the others.
-	fineSweeps, coarseSweeps = 6, 2
+	fineSweeps, coarseSweeps = 8, 3
 	// Sweeps cost little beside the rest. So there are several rounds after each of a few folds before the
 	// first cycle, and in a cycle after a slow one.
 	firstFolds, firstRounds, slowRounds = 2, 3, 2
@@ -23,9 +23,8 @@ const (
 	// A level's aggregates are chosen again once mostStale of them are stale; fewStale near the balance; and
 	// any after three cycles with no new lowest move. The coarse levels, which cost less, bear none in those cases or after a slow cycle.
 	mostStale, fewStale = 0.5, 0.02
-	// The visits to the next level may together cover coarseWork of a level's edges, which keeps the work
-	// linear. They end once the move of one is enough of a fall from that of the first.
-	coarseWork, mostVisits, enough = 0.8, 4, 0.15
+	// The next level is visited twice if it has at most this share of the edges, which keeps the work linear.
+	coarseShare = 0.4
 )
 
 // Smooth sweeps on the finest level. That settles the shape of a first iterate for far less than
@@ -86,16 +85,14 @@ func (h *Hierarchy) cycle(c work.Call, l *level, review bool) (move float64) {
 	if coarse.history.known = 0; h.Move > nearMove && coarse.n > coarsest {
 		coarse.smooth(c, 1, coarseSweeps)
 	}
-	first := h.cycle(c, coarse, review)
-	for visit := 1; visit < l.visits(); visit++ {
-		if h.cycle(c, coarse, false) <= enough*first {
-			break
-		}
+	h.cycle(c, coarse, review)
+	if l.visitsTwice() {
+		h.cycle(c, coarse, false)
 	}
 	if c.Ctx.Err() != nil {
 		return math.Inf(1)
 	}
-	move = l.prolong(c, overCorrection*float64(vec.Bit(l.visits() > 1 && !h.plain)))
+	move = l.prolong(c, overCorrection*float64(vec.Bit(l.visitsTwice() && !h.plain)))
 	sweeps, rounds := coarseSweeps, 1
 	if l == h.top {
 		sweeps = fineSweeps
@@ -112,10 +109,7 @@ func (h *Hierarchy) cycle(c work.Call, l *level, review bool) (move float64) {
 	return move
 }
 
-// visits returns the most that a cycle pays to the next level.
-func (l *level) visits() int {
-	if l.coarse.n <= coarsest {
-		return 1
-	}
-	return min(max(int(coarseWork*float64(l.edges)/float64(l.coarse.edges)), 1), mostVisits)
+// visitsTwice reports whether a cycle takes two on the next level.
+func (l *level) visitsTwice() bool {
+	return l.coarse.n > coarsest && float64(l.coarse.edges) <= coarseShare*float64(l.edges)
 }

@@ -200,7 +200,7 @@ func (f *Frozen) cycle(c work.Call, l *level, x, b []float64, fresh bool) {
 	for v, g := range l.group {
 		left[g] += l.weight[v] * r[v]
 	}
-	if f.cycle(c, l.coarse, factor, left, true); l.visits() > 1 {
+	if f.cycle(c, l.coarse, factor, left, true); l.visitsTwice() {
 		f.cycle(c, l.coarse, factor, left, false)
 	}
 	if fresh {

@@ -95,7 +95,7 @@ func (l *level) sumWide() {
 // A factor that is constant on each aggregate corrects a smooth error by about half. So it is raised to the
 // power 1 + overCorrection. The weight of a well needs none, and level upon level that would make it swing,
 // so it is only done where a second visit to the next level makes up for the first.
-const overCorrection = 0.5
+const overCorrection = 0.7
 
 // prolong makes the factor that the next level has found for each aggregate the change of its members.
 // Factors that float32 does not hold are applied at once, and it returns the move that they make.
