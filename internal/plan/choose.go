@@ -62,7 +62,10 @@ var rules = []struct {
 		gains := s.favoursILU() || s.n > cachedSize && (s.purpose == inNorm || s.exactTime(s.flops) < s.scaledTime(s.purpose))
 		return s.origin < renumbered && s.poorlyNumbered(s.n) && gains
 	}},
-	{tryJacobi, func(s *situation) bool { return s.auto() && s.favoursILU() && s.origin != hubsLast && s.likeExpander() }},
+	{tryJacobi, func(s *situation) bool {
+		// The further steps of an entrywise answer repay the set-up of ILU.
+		return s.auto() && s.purpose == inNorm && s.favoursILU() && s.origin != hubsLast && s.likeExpander()
+	}},
 	{moveHubs, func(s *situation) bool {
 		return s.favoursILU() && s.origin < renumbered && s.n >= renumberFrom && s.backward > hubsFirst && s.forward < flowShare
 	}},
@@ -93,7 +96,7 @@ func (s *situation) favoursILU() bool {
 
 // predictsILU reports whether it is likely to be the fastest way.
 func (s *situation) predictsILU() bool {
-	time := s.iluSteps(s.purpose) * s.iluTime()
+	time := (iluSetUp + s.iluSteps(s.purpose)) * s.iluTime()
 	if s.purpose != inNorm && s.geometric() && s.poorlyNumbered(s.n) {
 		time *= renumberedCost
 	}

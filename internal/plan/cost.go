@@ -18,6 +18,8 @@ const (
 
 	// Jacobi gets this many applications before ILU is tried.
 	jacobiBudget = 70
+	// The set-up of ILU costs about this many of its applications.
+	iluSetUp = 30
 	// chainBudget is far more than a sound chain needs.
 	chainBudget = 160
 	// A chain that was built for other weights is kept while it needs no more than this.
