@@ -39,8 +39,8 @@ const (
 	fewest                = 32
 	// Each is larger than the one before by a factor between these.
 	leastGrowth, mostGrowth = 1.3, 8
-	// From this share on, the growth so far tells whether the last will do.
-	tellingShare = 1.0 / 64
+	// From this share on, the growth so far tells whether the last will do. A smaller set gets the benefit of the doubt.
+	tellingShare = 1.0 / 16
 	// Before any sweep, the bound on the time to return is taken to be this many of the slowest steps.
 	likelySteps = 1e3
 	// Solving on a set costs about as much as this many sweeps over it.
@@ -75,7 +75,7 @@ func Null(c work.Call, p Problem) (Answer, error) {
 		}
 		now := reach{count, math.Log(p.L.Degree[s.root] / exits)}
 		enough := now.extrapolated(before, math.Log(exits*time/allowed))
-		if math.IsNaN(enough) || count >= tellingShare*n && enough > 1.5*lastShare*n {
+		if before.count > 0 && !(enough <= lastShare*n*max(1, tellingShare*n/count)) {
 			break
 		}
 		before, count = now, max(leastGrowth*count, min(enough, mostGrowth*count, lastShare*n))
