@@ -58,6 +58,24 @@ func TestReturnFromBeyondTheRange(t *testing.T) {
 	}
 }
 
+// On a long way with a weak drift that chance underflows too, but the distance falls. From the far end, the walk takes
+// as many steps as the length over the drift, but for a few.
+func TestReturnAlongAWeakDrift(t *testing.T) {
+	const n, down, up = 5000, 0.6, 0.4
+	var edges []csr.Edge
+	for v := range n - 1 {
+		edges = append(edges, csr.Edge{From: v, To: v + 1, Weight: up}, csr.Edge{From: v + 1, To: v, Weight: down})
+	}
+	c := newCall(t)
+	back, err := NewReturn(c, lap.New(adj.Of(graphOf(t, n, edges...).Raw()), nil), 0)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if bound, truth := back.Time(c, 0, 50), (n-1-up/(down-up))/(down-up); !(bound >= truth && bound < 100*truth) {
+		t.Errorf("the bound is %g, and the time %g", bound, truth)
+	}
+}
+
 // Each error is put where it does most harm: in one visit against the others, or all that is lost in one entry.
 func TestTruncatedHoldsAtTheWorst(t *testing.T) {
 	for _, c := range []struct{ within, lost, floor float64 }{{0.1, 0, 1}, {0, 1e-3, 1e-2}, {0, 1e-3, 1e6}, {0.1, 1e-3, 1e-4}} {
