@@ -12,6 +12,7 @@ import (
 	"github.com/dilap/dilap/internal/base/flow"
 	"github.com/dilap/dilap/internal/base/mem"
 	"github.com/dilap/dilap/internal/base/work"
+	"github.com/dilap/dilap/internal/prove"
 	"github.com/dilap/dilap/internal/way/multilevel"
 )
 
@@ -43,6 +44,11 @@ func New(c work.Call, g *flow.Graph, guess []flow.Number) (*Balance, error) {
 	return begin(g, h), c.Ctx.Err()
 }
 
+// Of returns one that is right but for rounding, with its distance proven. It has no hierarchy unless Finish needs one.
+func Of(c work.Call, g *flow.Graph, x []flow.Number) *Balance {
+	return &Balance{Graph: g, X: x, Distance: prove.Distance(c, &g.Out, x)}
+}
+
 // For returns a balance of other rates that starts from b, with its aggregates if the pattern is the same.
 // It only reads b.
 func (b *Balance) For(c work.Call, g *flow.Graph) (*Balance, error) {
@@ -54,11 +60,15 @@ func (b *Balance) For(c work.Call, g *flow.Graph) (*Balance, error) {
 
 // Keep gives up what a finished balance no longer needs, and the hierarchy too unless that is wanted.
 func (b *Balance) Keep(hierarchy bool) {
-	if b.Trim(); !hierarchy {
-		b.Release()
-		b.Graph.Release()
-		b.Graph, b.Hierarchy = nil, nil
+	if b.Hierarchy != nil && hierarchy {
+		b.Trim()
+		return
 	}
+	if b.Hierarchy != nil {
+		b.Release()
+	}
+	b.Graph.Release()
+	b.Graph, b.Hierarchy = nil, nil
 }
 
 const (

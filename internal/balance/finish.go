@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/dilap/dilap/internal/base/flow"
+	"github.com/dilap/dilap/internal/base/vec"
 	"github.com/dilap/dilap/internal/base/work"
 	"github.com/dilap/dilap/internal/prove"
 	"github.com/dilap/dilap/internal/way/multilevel"
@@ -55,10 +56,7 @@ type stage func(c work.Call) (stage, error)
 func (b *Balance) Finish(c work.Call, g Goal) error {
 	f := &finish{Balance: b, Goal: g, least: math.Inf(1), aim: g.Distance, lowest: math.Inf(1)}
 	f.imbalance = g.Distance / distancePerNorm / math.Sqrt(float64(len(b.X)))
-	next, err := stage(f.settle), b.Scale(c, 1)
-	if g.Eager {
-		next = f.correct
-	}
+	next, err := f.begin(c)
 	for ; !(b.Distance <= g.Distance) && f.idle < idleStages && b.Applied < g.Limit && err == nil; f.idle++ {
 		next, err = next(c)
 	}
@@ -66,6 +64,19 @@ func (b *Balance) Finish(c work.Call, g Goal) error {
 		b.X, b.Distance = f.best, f.least
 	}
 	return err
+}
+
+// begin returns the first stage. What is right but for rounding lacks only a second word, and cycles would disturb it.
+func (f *finish) begin(c work.Call) (_ stage, err error) {
+	switch {
+	case f.Hierarchy == nil:
+		f.imbalance = min(f.imbalance, vec.Roundoff/8*math.Sqrt(float64(len(f.X))))
+		f.Hierarchy, err = multilevel.New(c, f.Graph, f.X)
+		return f.correct, err
+	case f.Eager:
+		return f.correct, f.Scale(c, 1)
+	}
+	return f.settle, f.Scale(c, 1)
 }
 
 // settle is the stage of cycles. Only they can weigh deep wells.

@@ -2,7 +2,6 @@ package plan
 
 import (
 	"errors"
-	"slices"
 	"sync/atomic"
 
 	"github.com/dilap/dilap/elim"
@@ -54,16 +53,20 @@ func (b *Block) flows(c work.Call, sources wide.Vector) (*flow.Graph, error) {
 	return flow.Columns(b.Laplacian, in, sources), nil
 }
 
-// openOwn returns a balance for the block's scaling, which starts from the guess or from the one that is kept.
-func (b *Block) openOwn(c work.Call, guess []flow.Number) (*balance.Balance, error) {
+// openOwn returns a balance for the block's scaling, which starts from the one that is kept. If rounded is not nil,
+// it is that scaling but for rounding.
+func (b *Block) openOwn(c work.Call, rounded []flow.Number) (*balance.Balance, error) {
 	g, err := b.flows(c, b.sources())
 	if err != nil {
 		return nil, err
 	}
-	if kept := b.balances.own.Load(); kept != nil && guess == nil && len(kept.X) == g.Len() {
+	if rounded != nil {
+		return balance.Of(c, g, rounded), nil
+	}
+	if kept := b.balances.own.Load(); kept != nil && len(kept.X) == g.Len() {
 		return kept.For(c, g)
 	}
-	return balance.New(c, g, guess)
+	return balance.New(c, g, nil)
 }
 
 // kept returns the block's scaling if it has one for these weights, and otherwise nil.
@@ -81,11 +84,11 @@ func (b *Block) keep(own *balance.Balance) {
 }
 
 // scaling returns the block's, within a distance if it can.
-func (b *Block) scaling(c work.Call, q Question, guess []flow.Number, distance float64) (*balance.Balance, error) {
+func (b *Block) scaling(c work.Call, q Question, rounded []flow.Number, distance float64) (*balance.Balance, error) {
 	if kept := b.kept(); kept != nil && kept.Distance <= distance {
 		return kept, nil
 	}
-	own, err := b.openOwn(c, guess)
+	own, err := b.openOwn(c, rounded)
 	if err == nil {
 		err = b.finish(c, own, q, distance)
 	}
@@ -119,6 +122,9 @@ func (b *Block) behindBarrier(c work.Call, q Question) (bool, error) {
 
 // finish takes a balance to a distance.
 func (b *Block) finish(c work.Call, found *balance.Balance, q Question, distance float64) error {
+	if found.Distance <= distance {
+		return nil
+	}
 	goal := balance.Goal{Distance: distance, Limit: q.Limit, Eager: (b.Method == Chain || b.Method == ILU) && !q.Unproven}
 	var inner way
 	if b.Method != Multilevel {
@@ -135,7 +141,9 @@ func (b *Block) finish(c work.Call, found *balance.Balance, q Question, distance
 	}
 	before := found.Cycles
 	err := found.Finish(c, goal)
-	b.Counts.Cycles.Add(int64(found.Cycles - before))
+	if b.Counts.Cycles.Add(int64(found.Cycles - before)); err != nil {
+		return err
+	}
 	d := Description{Used: Multilevel}
 	if d.Levels, d.Bytes = found.Describe(); inner != nil {
 		levels, bytes := inner.Describe()
@@ -144,7 +152,7 @@ func (b *Block) finish(c work.Call, found *balance.Balance, q Question, distance
 		}
 	}
 	b.balances.last.Store(&d)
-	return err
+	return nil
 }
 
 func (b *Block) innerWay(c work.Call, l *lap.Laplacian) (way, error) {
@@ -167,15 +175,15 @@ func (q *Question) distance() float64 {
 	return prove.Within(max(q.Tolerance-2*answerRounding, q.Tolerance/4))
 }
 
-// balanced answers by balances. The guess, which may be nil, has an entry for the outside.
-func (b *Block) balanced(c work.Call, q Question, guess []flow.Number) (Answer, error) {
+// balanced answers by balances. If rounded is not nil, it is the answer but for rounding.
+func (b *Block) balanced(c work.Call, q Question, rounded []flow.Number) (Answer, error) {
 	distance := q.distance()
 	if q.null() {
-		own, err := b.scaling(c, q, guess, distance)
+		own, err := b.scaling(c, q, rounded, distance)
 		if err != nil {
 			return Answer{}, err
 		}
-		return answerOf(own, flow.Number{M: 1}, new(balance.Balance)), nil
+		return answerOf(own, b.N, new(balance.Balance)), nil
 	}
 	var g *flow.Graph
 	var err error
@@ -184,21 +192,24 @@ func (b *Block) balanced(c work.Call, q Question, guess []flow.Number) (Answer, 
 		if visits, err = b.scaling(c, q, nil, distance/4); err == nil {
 			g, err = b.reversed(c, visits.X, q.B)
 		}
-		distance /= 2
+		distance = max(distance/2, distance-2*visits.Distance)
 	} else {
 		g, err = b.flows(c, q.B)
 	}
 	if err != nil {
 		return Answer{}, err
 	}
-	// A reversed walk is balanced but for its sources, and so starts from all ones.
-	flat := guess == nil && visits.X != nil
-	if flat {
-		guess = ones(g.Len())
-	}
-	found, err := balance.New(c, g, guess)
-	if err == nil && flat {
-		found.Smooth(c)
+	var found *balance.Balance
+	switch {
+	case rounded != nil:
+		found = balance.Of(c, g, rounded)
+	case visits.X == nil:
+		found, err = balance.New(c, g, nil)
+	default:
+		// A reversed walk is balanced but for its sources, and so starts from all ones.
+		if found, err = balance.New(c, g, ones(g.Len())); err == nil {
+			found.Smooth(c)
+		}
 	}
 	if err == nil {
 		err = b.finish(c, found, q, distance)
@@ -206,9 +217,7 @@ func (b *Block) balanced(c work.Call, q Question, guess []flow.Number) (Answer, 
 	if err != nil {
 		return Answer{}, err
 	}
-	a := answerOf(found, found.X[b.N], visits)
-	a.X = a.X.Slice(0, b.N)
-	return a, nil
+	return answerOf(found, b.N, visits), nil
 }
 
 // reversed returns the graph for Lᵀ h = rhs under the block's scaling.
@@ -220,36 +229,12 @@ func (b *Block) reversed(c work.Call, u []flow.Number, rhs wide.Vector) (*flow.G
 	return flow.Rows(b.Laplacian, in, u, b.sources(), rhs), nil
 }
 
-// answerOf returns a balance over a unit. It rests on the visits, or on an empty balance.
-func answerOf(found *balance.Balance, unit flow.Number, visits *balance.Balance) Answer {
+// answerOf returns n entries of a balance, over that of the outside if there is one. It rests on the visits, or on an empty balance.
+func answerOf(found *balance.Balance, n int, visits *balance.Balance) Answer {
+	unit := flow.Number{M: 1}
+	if len(found.X) > n {
+		unit = found.X[n]
+	}
 	bound := Compound(prove.Bound(found.Distance+2*visits.Distance), answerRounding)
-	return Answer{flow.Over(found.X, unit), bound, bound, max(found.Applied, visits.Applied, 1)}
+	return Answer{flow.Over(found.X[:n], unit), bound, bound, max(found.Applied, visits.Applied, 1)}
 }
-
-// proved takes an answer that is right but for rounding. If its own bound misses the tolerance, it tries the
-// proof by a tree, and then a balance from that answer. Without room for that the answer stands as it is.
-func (b *Block) proved(c work.Call, q Question, a Answer, err error) (Answer, error) {
-	if err != nil || a.Bound <= q.Tolerance || q.Unproven || q.Tolerance < leastProved {
-		return a, err
-	}
-	guess := flow.Numbers(a.X)
-	if q.null() {
-		if a.Bound = min(a.Bound, prove.Bound(prove.Distance(c, &flow.Rates{Lists: b.Out}, guess))); a.Bound <= q.Tolerance {
-			return a, nil
-		}
-	} else {
-		guess = append(guess, flow.Number{M: 1})
-	}
-	if slices.ContainsFunc(guess, func(x flow.Number) bool { return x.M == 0 }) {
-		guess = nil
-	}
-	better, err := b.balanced(c.Quiet(), q, guess)
-	if overLimit(err) || err == nil && !(better.Bound < a.Bound) {
-		return a, nil
-	}
-	better.Applied, better.Estimate = min(better.Applied+a.Applied, q.Limit), min(better.Estimate, a.Estimate)
-	return better, err
-}
-
-// leastProved is a tolerance under which no proof is likely to hold.
-const leastProved = 2e-15

@@ -75,6 +75,9 @@ func (b *Block) Positive(c work.Call, q Question) (Answer, error) {
 	for ; err == nil; s, err = b.next(c, s, p) {
 		if d, ok := s.way.(*direct); ok {
 			a, err := d.positive(c, q)
+			if err == nil && p == twoBalances && q.wantsProof(a) {
+				err = d.keepVisits(c, q)
+			}
 			return b.proved(c, q, a, err)
 		}
 		if s.core != nil {

@@ -69,22 +69,32 @@ const roughMove = 0.05
 
 // roughScaling returns a new balance for the block's scaling.
 func (b *Block) roughScaling(c work.Call) (*balance.Balance, error) {
-	var guess []flow.Number
-	if b.Null != nil {
-		guess = flow.Numbers(wide.From(b.Null))
-	} else if b.Leak == nil {
-		guess = ones(b.N)
+	if b.Leak == nil {
+		return b.knownScaling(c)
 	}
-	own, err := b.openOwn(c, guess)
+	own, err := b.openOwn(c, nil)
 	if err != nil {
 		return nil, err
 	}
-	if guess != nil {
-		own.Get(own.X)
-		return own, nil
-	}
 	err = own.Scale(c.As(work.Scaling), roughMove)
 	b.Counts.Cycles.Add(int64(own.Cycles))
+	return own, err
+}
+
+// knownScaling returns that of a singular block, which has its null vector unless it is Eulerian.
+func (b *Block) knownScaling(c work.Call) (*balance.Balance, error) {
+	g, err := b.flows(c, wide.Vector{})
+	if err != nil {
+		return nil, err
+	}
+	x := ones(b.N)
+	if b.Null != nil {
+		x = flow.Numbers(wide.From(b.Null))
+	}
+	own, err := balance.New(c, g, x)
+	if err == nil {
+		own.Get(own.X)
+	}
 	return own, err
 }
 
