@@ -134,6 +134,24 @@ func TestStrictFactorsMatchLongNumbers(t *testing.T) {
 }
 
 // The bound on what underflow loses must cover the error, and be of use where nothing is lost.
+// The top fronts have several panels. On the gentler slopes those are scaled, and on the steepest most are not.
+func TestLargeWideFrontsMatchAClosedForm(t *testing.T) {
+	racetest.Sequential(t)
+	onEachBackend(t, func(t *testing.T) {
+		for _, slope := range []float64{70, 120, 200} {
+			w, logs := family.Landscape([]int{11, 11, 11}, family.Slope(slope))
+			g := graphOf(w, nil)
+			f := must(analyze(t, g).Factor(t.Context(), nil, g, Options{Strict: true, NullOnly: true, Spare: plenty}))
+			null := must(f.Null(t.Context()))
+			for v, log := range logs {
+				if miss := null.At(v).Over(null.At(0)).Log() - math.Ln2*(log-logs[0]); !(math.Abs(miss) < 1e-10) || !f.Wide() {
+					t.Fatalf("slope %g, wide %t: entry %d is off by %g", slope, f.Wide(), v, miss)
+				}
+			}
+		}
+	})
+}
+
 func TestLossCoversUnderflow(t *testing.T) {
 	r, lost := rand.New(rand.NewPCG(2, 2)), 0
 	var run dilap.Runner

@@ -165,6 +165,8 @@ type worker struct {
 	stacks     [2][]float64
 	product    dense.Product
 	packs      []dense.Multiplier
+	panels     [2]panel // of a wide front, and their product
+	sums       []float64
 	unpolled   int // work since the context was last looked at
 }
 

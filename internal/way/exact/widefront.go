@@ -29,6 +29,11 @@ type wideParts struct {
 	rows, cols, update wideMatrix
 }
 
+// later returns the entries of pivot k's row or column that come after it, with the ground and the padding.
+func (p *wideParts) later(m wideMatrix, k int) wide.Vector {
+	return m.row(k, k+1, dense.Padded(p.size()-k))
+}
+
 // add adds to the weight from place i to place j.
 func (p *wideParts) add(i, j int, weight wide.Float) {
 	m, pivots := p.rows, int(p.pivots)
@@ -119,10 +124,9 @@ func (w *worker) factorWide(p *wideParts, front int32) (rounded float64) {
 	w.wide[front] = kept
 	shares, unscale := make([]float64, p.rows.stride), wide.Of(1/w.scale, 0)
 	for k, at := 0, 0; k < pivots && !w.cancelled(k*size); k++ {
-		later := size - k - 1
-		length := dense.Padded(later + 1)
-		row, col := p.rows.row(k, k+1, length), p.cols.row(k, k+1, length)
-		for l := range k {
+		row, col := p.later(p.rows, k), p.later(p.cols, k)
+		later, length, first := size-k-1, row.Len(), k-k%panelPivots
+		for l := first; l < k; l++ {
 			addWide(row, p.cols.At(l*p.cols.stride+k), p.rows.row(l, k+1, length))
 			addWide(col, p.rows.At(l*p.rows.stride+k), p.cols.row(l, k+1, length))
 		}
@@ -133,7 +137,7 @@ func (w *worker) factorWide(p *wideParts, front int32) (rounded float64) {
 		normalize(col)
 		row.Round(shares, 0)
 		excess := dense.Share(shares, shares[:length], 1)
-		rounded += float64(size-k)*(2+math.Abs(excess)/roundoff) + 3
+		rounded += float64(size-k)*(2+1.0/fewestScaled+math.Abs(excess)/roundoff) + 3
 		kept.pivots.Set(k, pivot.Times(unscale))
 		for j := range later {
 			kept.multipliers.Set(at+j, col.At(j).Over(pivot))
@@ -141,16 +145,8 @@ func (w *worker) factorWide(p *wideParts, front int32) (rounded float64) {
 				kept.shares.Set(at+j, row.At(j))
 			}
 		}
-		at += later
-	}
-	// A few pivots at a time, whose rows stay in cache.
-	const depth = 16
-	for lo := 0; lo < pivots; lo += depth {
-		for i := 0; i < int(p.border) && !w.cancelled(depth*size); i++ {
-			row := p.update.row(i, 0, p.update.stride)
-			for l := lo; l < min(pivots, lo+depth); l++ {
-				addWide(row, p.cols.At(l*p.cols.stride+pivots+i), p.rows.row(l, pivots, p.update.stride))
-			}
+		if at += later; k+1 == min(pivots, first+panelPivots) {
+			w.applyWide(p, first, k+1)
 		}
 	}
 	return rounded
