@@ -84,6 +84,7 @@ func TestRareCases(t *testing.T) {
 		2153:  "the damped solve fails too, and rounding is still the cause",
 		994:   "the cycles fail on a long drift, and elimination is the last resort",
 		63461: "the chain is blind to the bottleneck that sets the floor",
+		56320: "the cycles swing ever wider around two rings, unless they under-correct",
 		72329: "the drift of a pass hides what it has gained",
 		29594: "the same, where the floor is most of b",
 	} {

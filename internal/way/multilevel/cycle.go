@@ -3,7 +3,6 @@ package multilevel
 import (
 	"math"
 
-	"github.com/dilap/dilap/internal/base/vec"
 	"github.com/dilap/dilap/internal/base/work"
 )
 
@@ -15,8 +14,9 @@ const (
 	firstFolds, firstRounds, slowRounds = 2, 3, 2
 	// A cycle is slow unless its move is under this share of the one before.
 	progress = 0.9
-	// Around a circulation over-correction can make the cycles swing. It ends after this many without a new lowest move.
-	mostStuck = 8
+	// Around a circulation the cycles can swing. After this many without a new lowest move they no longer
+	// over-correct, and after twice as many they under-correct.
+	mostStuck, underCorrection = 8, -0.3
 	// Under nearMove the flows have their final shape. Under settledMove only a slow
 	// cycle has stale aggregates looked for.
 	nearMove, settledMove = 1, 0.1
@@ -45,7 +45,7 @@ func (h *Hierarchy) Cycle(c work.Call) {
 	if h.stuck++; h.least == 0 || h.Move <= progress*h.least {
 		h.least, h.stuck = h.Move, 0
 	}
-	h.plain = h.plain || h.stuck >= mostStuck
+	h.swung = max(h.swung, h.stuck)
 }
 
 // Imbalance estimates the sum over the vertices of the relative one, as it was before the last cycle.
@@ -92,7 +92,7 @@ func (h *Hierarchy) cycle(c work.Call, l *level, review bool) (move float64) {
 	if c.Ctx.Err() != nil {
 		return math.Inf(1)
 	}
-	move = l.prolong(c, overCorrection*float64(vec.Bit(l.visitsTwice() && !h.plain)))
+	move = l.prolong(c, h.over(l))
 	sweeps, rounds := coarseSweeps, 1
 	if l == h.top {
 		sweeps = fineSweeps
@@ -107,6 +107,17 @@ func (h *Hierarchy) cycle(c work.Call, l *level, review bool) (move float64) {
 	l.history.record(c, l, move)
 	l.history.combine(c, l)
 	return move
+}
+
+// over returns the share by which a level takes more than the logarithm of its correction.
+func (h *Hierarchy) over(l *level) float64 {
+	switch {
+	case h.swung >= 2*mostStuck:
+		return underCorrection
+	case h.swung >= mostStuck || !l.visitsTwice():
+		return 0
+	}
+	return overCorrection
 }
 
 // visitsTwice reports whether a cycle takes two on the next level.

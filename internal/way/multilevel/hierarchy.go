@@ -31,7 +31,7 @@ type Hierarchy struct {
 	slow   int     // the latest cycles in a row that were
 	least  float64 // the lowest move so far, or 0
 	stuck  int     // the cycles since that
-	plain  bool    // they no longer over-correct
+	swung  int     // the most that have ever been
 }
 
 // Need returns about the most memory that a hierarchy takes.
