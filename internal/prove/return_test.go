@@ -76,6 +76,28 @@ func TestReturnAlongAWeakDrift(t *testing.T) {
 	}
 }
 
+// In a trap of vertices at one distance, only rounding moves the potential. That must not be taken for a drift.
+func TestReturnFromATrap(t *testing.T) {
+	const trapped, far, escape = 4, 5, 1e-30
+	r, c := rand.New(rand.NewPCG(4, 4)), newCall(t)
+	for trial := range 200 {
+		edges := []csr.Edge{{From: 0, To: far, Weight: 1}, {From: far, To: 1, Weight: 1}}
+		for u := 1; u <= trapped; u++ {
+			edges = append(edges, csr.Edge{From: u, To: 0, Weight: escape})
+			for k := range trapped - 1 {
+				edges = append(edges, csr.Edge{From: u, To: 1 + (u+k)%trapped, Weight: 1 + r.Float64()})
+			}
+		}
+		back, err := NewReturn(c, lap.New(adj.Of(graphOf(t, far+1, edges...).Raw()), nil), 0)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if bound := back.Time(c, 0, 1); !(bound >= 1/escape && bound < 2/escape) {
+			t.Fatalf("trial %d: the bound is %g, and the time %g", trial, bound, 1/escape)
+		}
+	}
+}
+
 // Each error is put where it does most harm: in one visit against the others, or all that is lost in one entry.
 func TestTruncatedHoldsAtTheWorst(t *testing.T) {
 	for _, c := range []struct{ within, lost, floor float64 }{{0.1, 0, 1}, {0, 1e-3, 1e-2}, {0, 1e-3, 1e6}, {0.1, 1e-3, 1e-4}} {
