@@ -134,6 +134,35 @@ func TestVisitsAndTimesMatchGTH(t *testing.T) {
 }
 
 // The rate of transitions from source to target is the same where they start and where they end.
+// Gambler's ruin on a cylinder, under a loose tolerance. With the drift the target is all but certain, and what is
+// left must keep its digits. Against it no probability is over a half.
+func TestACommittorNearOneKeepsItsComplement(t *testing.T) {
+	const length, around, loose = 36, 30, 1e-4
+	for _, back := range []float64{0.5, 2} {
+		var edges []csr.Edge
+		var source, target []int
+		for v := range (length + 1) * around {
+			switch v / around {
+			case 0:
+				source = append(source, v)
+			case length:
+				target = append(target, v)
+			default:
+				edges = append(edges, csr.Edge{From: v, To: v + around, Weight: 1}, csr.Edge{From: v, To: v - around, Weight: back},
+					csr.Edge{From: v, To: v - v%around + (v+1)%around, Weight: float64(1 + v%7)})
+			}
+		}
+		w := must(csr.FromEdges((length+1)*around, edges))(t)
+		var opts markov.Options
+		opts.Tolerance, opts.Method = loose, solve.ILU
+		for v, q := range must(markov.Committor(t.Context(), w, source, target, opts))(t)[around : length*around] {
+			here, last := math.Pow(back, float64(1+v/around)), math.Pow(back, length)
+			nearOne(t, "the committor", q, (1-here)/(1-last), loose)
+			nearOne(t, "its complement", 1-q, (here-last)/(1-last), loose)
+		}
+	}
+}
+
 func TestCommittorsConserveReactiveFlux(t *testing.T) {
 	w, logs := landscape(40, twoWells(100))
 	source, target := 6*40+20, 33*40+20

@@ -42,5 +42,5 @@ def draw(curves: Mapping[str, Sequence[Cost]], machine: str) -> str:
         for c in curve:
             across, up = x(c.states), y(c.microseconds_an_edge)
             parts += [f'<circle cx="{across:.1f}" cy="{up:.1f}" r="3.5" fill="{colour}"/>',
-                      text(across, up - 8, c.used, f'{middle} font-size="10" fill="{colour}"')]
+                      text(across, up + (-8 if i % 2 else 16), c.used, f'{middle} font-size="10" fill="{colour}"')]
     return document("Microseconds an edge for set-up plus solve, one thread (flat is linear time)", parts, HEIGHT, machine)
