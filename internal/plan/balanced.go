@@ -111,7 +111,7 @@ func (b *Block) behindBarrier(c work.Call, q Question) (bool, error) {
 	}
 	own, err := b.roughScaling(c)
 	if err == nil && barrier(own) {
-		err = b.finish(c, own, q, q.distance()/4)
+		err = b.finish(c, own, q, q.visitsDistance())
 	}
 	if err != nil {
 		return false, err
@@ -175,6 +175,9 @@ func (q *Question) distance() float64 {
 	return prove.Within(max(q.Tolerance-2*answerRounding, q.Tolerance/4))
 }
 
+// visitsDistance returns that of the first of two balances. It counts twice, and so takes half of the whole.
+func (q *Question) visitsDistance() float64 { return q.distance() / 4 }
+
 // balanced answers by balances. If rounded is not nil, it is the answer but for rounding.
 func (b *Block) balanced(c work.Call, q Question, rounded []flow.Number) (Answer, error) {
 	distance := q.distance()
@@ -189,7 +192,7 @@ func (b *Block) balanced(c work.Call, q Question, rounded []flow.Number) (Answer
 	var err error
 	visits := new(balance.Balance)
 	if q.Transpose && !b.Symmetric {
-		if visits, err = b.scaling(c, q, nil, distance/4); err == nil {
+		if visits, err = b.scaling(c, q, nil, q.visitsDistance()); err == nil {
 			g, err = b.reversed(c, visits.X, q.B)
 		}
 		distance = max(distance/2, distance-2*visits.Distance)

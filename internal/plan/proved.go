@@ -58,7 +58,7 @@ func (d *direct) keepVisits(c work.Call, q Question) error {
 	}
 	_, u, err := d.solution(c, Question{B: d.sources()})
 	if err == nil {
-		_, err = d.scaling(c.Quiet(), q, d.asBalance(u), q.distance()/4)
+		_, err = d.scaling(c.Quiet(), q, d.asBalance(u), q.visitsDistance())
 	}
 	if overLimit(err) {
 		return nil
